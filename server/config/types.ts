@@ -1,0 +1,83 @@
+import type { PageSettings } from '../../shared/api.js'
+
+export type LogLevel = 'debug' | 'info' | 'warning' | 'error' | 'fatal'
+
+export interface Address {
+  host: string
+  port: number
+}
+
+export interface RedisConfig {
+  /** As the operator wrote it. With Sentinel or Cluster it supplies credentials, TLS and database only. */
+  url?: string
+  keyPrefix: string
+  /** PEM text of the authority that signed the server's certificate. */
+  ca?: string
+  sentinels: Address[]
+  sentinelMaster: string
+  sentinelUsername?: string
+  sentinelPassword?: string
+  clusterNodes: Address[]
+  /** How many replicas must confirm a change before the reply. */
+  waitReplicas: number
+}
+
+export interface LdapConfig {
+  address: Address
+  baseDn: string
+  /** PEM text of the authority to trust. */
+  ca?: string
+  insecure: boolean
+  userAttribute: string
+  bindTemplate?: string
+}
+
+export interface VaultConfig {
+  databaseUrl?: string
+  initialPassword?: string
+  secretsKey?: string
+  apiSecret?: string
+  loginHours: number
+  requireLoginToCreate: boolean
+  ldap?: LdapConfig
+}
+
+/** `customize.yaml`, with its defaults filled in. */
+export interface Customization extends Omit<
+  PageSettings,
+  'shareProtocol' | 'vault' | 'requireLoginToCreate'
+> {
+  /** Bytes of base64. */
+  maxSecretSize: number
+  maxReads: number
+  metricsAllowedSubnets: string[]
+  overlayFSPath?: string
+  customCss?: string
+}
+
+/** Everything an operator can set, checked and resolved. Durations are seconds, and sizes bytes. */
+export interface Config {
+  listen: Address
+  tls?: { certFile: string; keyFile: string; selfSignIfMissing: boolean }
+  trustProxy: string[]
+  logLevel: LogLevel
+  logRequests: boolean
+  logFile?: string
+  storageType: 'disk' | 'mem' | 'redis'
+  dataDir: string
+  /** Caps the embedded store; 0 is no cap. */
+  maxStorage: number
+  /** Uploads that one client may leave unfinished at a time; 0 is no limit. */
+  maxOpenUploads: number
+  /** 0 means never. */
+  defaultExpiry: number
+  /** 0 means no maximum. */
+  maxExpiry: number
+  /** Requests a minute from one client; 0 is off. */
+  rateLimitCreate: number
+  rateLimitRead: number
+  redis: RedisConfig
+  /** Present when the vault is on. */
+  vault?: VaultConfig
+  customize: Customization
+}

@@ -1,0 +1,28 @@
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { Config } from './config/types.js'
+
+/** Milliseconds since 1970. Tests pass their own. */
+export type Clock = () => number
+
+/** An `onRequest` hook. It refuses a request by throwing a `ReadonceError`. */
+export type Guard = (request: FastifyRequest, reply: FastifyReply) => Promise<unknown>
+
+export type CreateErrorReason =
+  'invalid_expiry' | 'invalid_json' | 'secret_missing' | 'secret_size' | 'storage_error'
+export type ReadErrorReason = 'secret_not_found' | 'storage_error'
+
+export interface ShareMetrics {
+  created(): void
+  read(): void
+  createFailed(reason: CreateErrorReason): void
+  readFailed(reason: ReadErrorReason): void
+}
+
+/** What `app.ts` hands to each feature's plugin. */
+export interface AppContext {
+  config: Config
+  now: Clock
+  metrics: ShareMetrics
+  /** Rate limits, each with one allowance per client across the routes that use it. Empty when off. */
+  rateLimits: { create: Guard[]; read: Guard[] }
+}

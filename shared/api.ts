@@ -1,0 +1,103 @@
+// What travels between client and server. Times are RFC 3339, and binary values lower-case hex.
+
+export const SHARE_TOKEN_HEADER = 'x-share-token'
+
+/** `GET /api/settings`. A real ots server sends only the first four for certain. */
+export interface PublicSettings {
+  appTitle: string
+  acceptedFileTypes: string
+  disableFileAttachment: boolean
+  /** Bytes. From Readonce it is the limit in force; from ots, 0 means its default. */
+  maxAttachmentSizeTotal: number
+  appIcon?: string
+  appIconDark?: string
+  disableAppTitle?: boolean
+  disablePoweredBy?: boolean
+  disableQRSupport?: boolean
+  disableThemeSwitcher?: boolean
+  disableExpiryOverride?: boolean
+  /** Seconds. */
+  expiryChoices?: number[]
+  footerLinks?: { name: string; url: string }[]
+  shareProtocol?: 1
+  maxReads?: number
+  /** Seconds; 0 means never. */
+  defaultExpiry?: number
+  /** Seconds; 0 means no maximum. */
+  maxExpiry?: number
+  accentColor?: string
+  notice?: string
+  vault?: boolean
+  requireLoginToCreate?: boolean
+}
+
+/** What the server writes into the page, as JSON in `<meta name="readonce-settings" content="…">`. */
+export interface PageSettings extends PublicSettings {
+  useFormalLanguage?: boolean
+}
+
+export type ShareState = 'uploading' | 'waiting' | 'read' | 'burned' | 'expired'
+
+export interface FailureReply {
+  success: false
+  error: string
+  code: string
+}
+
+export interface UploadRequest {
+  size: number
+  link_verifier: string
+  read_verifier: string
+  passphrase?: boolean
+  reads?: number
+}
+
+export interface CreateReply {
+  secret_id: string
+  expires_at?: string
+  /** Only for an upload. */
+  owner_token?: string
+}
+
+/** The answer to a peek without a proof, or at a plain secret. */
+export interface AnonymousPeekReply {
+  state: 'waiting'
+  tagged: boolean
+  encrypted: boolean
+}
+
+export interface WaitingPeekReply {
+  state: 'waiting'
+  size: number
+  salt: string
+  passphrase: boolean
+  reads_left: number
+  expires_at?: string
+}
+
+export interface ClosedPeekReply {
+  state: Exclude<ShareState, 'waiting'>
+  ended_at?: string
+}
+
+export type PeekReply = AnonymousPeekReply | WaitingPeekReply | ClosedPeekReply
+
+export interface ClaimRequest {
+  link_proof: string
+  read_proof: string
+  claim_token: string
+}
+
+export interface ClaimReply {
+  size: number
+  salt: string
+}
+
+export interface ReceiptReply {
+  state: ShareState
+  created_at: string
+  expires_at?: string
+  reads_left: number
+  read_at: string[]
+  wrong_passphrases: number
+}

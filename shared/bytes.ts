@@ -1,0 +1,94 @@
+/** Bytes that Web Crypto, `Blob` and `fetch` all accept. */
+export type Bytes = Uint8Array<ArrayBuffer>
+
+/** Bytes of a known size that can be read, in chunks, any number of times. */
+export interface ByteSource {
+  size: number
+  read(): AsyncIterable<Bytes> | Iterable<Bytes>
+}
+
+export const NO_BYTES: Bytes = new Uint8Array(0)
+
+/** Becomes about one part once it is base64, and is a multiple of 3 so that no bytes are left over. */
+export const CHUNK_SIZE = 786_384
+
+export function utf8(text: string): Bytes {
+  return new TextEncoder().encode(text)
+}
+
+/** The text, a leading byte order mark included, or undefined if the bytes are not UTF-8. */
+export function decodeUtf8(bytes: Uint8Array): string | undefined {
+  try {
+    return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(bytes)
+  } catch {
+    return undefined
+  }
+}
+
+export function toHex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('')
+}
+
+export function fromHex(hex: string): Bytes {
+  return Uint8Array.from(hex.match(/../g) ?? [], (pair) => parseInt(pair, 16))
+}
+
+export function concat(chunks: readonly Uint8Array[]): Bytes {
+  const whole = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0))
+  let offset = 0
+  for (const chunk of chunks) {
+    whole.set(chunk, offset)
+    offset += chunk.length
+  }
+  return whole
+}
+
+export function startsWith(bytes: Uint8Array, prefix: Uint8Array): boolean {
+  return bytes.length >= prefix.length && prefix.every((byte, index) => bytes[index] === byte)
+}
+
+/** Takes the same time wherever the difference lies. */
+export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && a.reduce((diff, byte, index) => diff | (byte ^ (b[index] ?? 0)), 0) === 0
+}
+
+export function toSource(content: Uint8Array | Blob | ByteSource): ByteSource {
+  if ('read' in content) return content
+  const size = content instanceof Uint8Array ? content.length : content.size
+  return {
+    size,
+    async *read() {
+      for (let start = 0; start < size; start += CHUNK_SIZE) {
+        const end = start + CHUNK_SIZE
+        yield content instanceof Uint8Array
+          ? (content.subarray(start, end) as Bytes)
+          : new Uint8Array(await content.slice(start, end).arrayBuffer())
+      }
+    },
+  }
+}
+
+/**
+ * Cuts a stream anew: a first piece of `firstSize` bytes, then pieces of `size`, then whatever is left.
+ * That last piece is always shorter than a full one, and may be empty.
+ */
+export async function* rechunk(
+  chunks: AsyncIterable<Bytes> | Iterable<Bytes>,
+  size: number,
+  firstSize: number = size,
+): AsyncGenerator<Bytes> {
+  let held: Bytes[] = []
+  let missing = firstSize
+  for await (let chunk of chunks) {
+    while (chunk.length >= missing) {
+      const end = chunk.subarray(0, missing)
+      yield held.length > 0 ? concat([...held, end]) : end
+      chunk = chunk.subarray(missing)
+      held = []
+      missing = size
+    }
+    if (chunk.length > 0) held.push(chunk)
+    missing -= chunk.length
+  }
+  yield concat(held)
+}

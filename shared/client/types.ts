@@ -1,0 +1,153 @@
+import type { PublicSettings, ShareState } from '../api.js'
+import type { ByteSource, Bytes } from '../bytes.js'
+
+/** Options that every call takes. */
+export interface RequestOptions {
+  /** Sent with every request, such as `Authorization` for the operator's login. */
+  headers?: Record<string, string>
+  /** Aborting rejects the call with the code `cancelled`. */
+  signal?: AbortSignal
+  /** Milliseconds for which one failing request is repeated. The default is four minutes. */
+  retryFor?: number
+  /** Called before each repeat, so that a caller can show that the connection is being restored. */
+  onRetry?: () => void
+  /** The server's settings, if the caller already has them. Saves a request. */
+  settings?: PublicSettings
+  /** Replaces the global `fetch`. */
+  fetch?: typeof fetch
+}
+
+/** Bytes of ciphertext. */
+export interface Progress {
+  done: number
+  total: number
+}
+
+/** A file to send. A browser's `File` can be passed as it is, in place of this. */
+export interface Attachment {
+  name: string
+  type?: string
+  content: Uint8Array | Blob | ByteSource
+}
+
+export interface CreateOptions extends RequestOptions {
+  /** The server's address, with its path prefix if it has one. */
+  instance: string
+  text?: string | Uint8Array
+  files?: (File | Attachment)[]
+  /** Seconds. The server's default if left out, and its maximum at most. */
+  expire?: number
+  /** How many readers may open it. The default is 1. */
+  reads?: number
+  /** Needed to open it, besides the link. */
+  passphrase?: string
+  onProgress?: (progress: Progress) => void
+}
+
+export interface CreatedSecret {
+  link: string
+  /** The link without its key, for sending the two by different channels. */
+  linkWithoutKey: string
+  id: string
+  key: string
+  /** RFC 3339. Absent if it never expires. */
+  expiresAt?: string
+  /** Lets the sender see the receipt and burn the secret. An ots server gives none. */
+  ownerToken?: string
+}
+
+export interface OwnerOptions extends RequestOptions {
+  instance: string
+  id: string
+  ownerToken: string
+}
+
+/** What the sender may learn. Times are RFC 3339. */
+export interface Receipt {
+  state: ShareState
+  createdAt: string
+  expiresAt?: string
+  readsLeft: number
+  readAt: string[]
+  wrongPassphrases: number
+}
+
+/** Takes one file's bytes. The name may come after the data, so a writer does not know it. */
+export interface FileWriter<Content> {
+  write(bytes: Bytes): void | Promise<void>
+  close(): Content | Promise<Content>
+}
+
+/** Holds files while they arrive. They must not be shown before the whole secret has been verified. */
+export interface FileSink<Content> {
+  create(): FileWriter<Content> | Promise<FileWriter<Content>>
+  /** Drops every file created so far. More may be created afterwards. */
+  discard(): void | Promise<void>
+}
+
+/** `name` and `type` are the sender's words: pass the name through `safeFileName` before using it. */
+export interface ReceivedFile<Content = Blob> {
+  name: string
+  type: string
+  size: number
+  content: Content
+}
+
+export interface OpenedSecret<Content = Blob> {
+  text: string
+  files: ReceivedFile<Content>[]
+  /** Set when the plaintext cannot be shown as text, and why. All of it is then the only file. */
+  asFile?: 'binary' | 'long_text' | 'document_limit'
+  /** False for a secret that was posted without encryption. */
+  encrypted: boolean
+}
+
+/** What it takes to resume a download. It is of no use without the link. */
+export interface SavedClaim {
+  token: string
+  size: number
+  salt: string
+  passphrase: boolean
+}
+
+/** Keeps a reader's progress where it outlives a reload or a crash. */
+export interface ReaderMemory {
+  loadClaim(id: string): Promise<SavedClaim | undefined>
+  saveClaim(id: string, claim: SavedClaim): Promise<void>
+  loadCiphertext(id: string): Promise<ByteSource | undefined>
+  /** Takes the only copy of a plain secret, as base64. If it cannot be stored, hold it in memory. */
+  saveCiphertext(id: string, chunks: AsyncIterable<Bytes>): Promise<ByteSource>
+  forget(id: string): Promise<void>
+}
+
+export interface PeekOptions extends RequestOptions {
+  /** The key, when it came apart from the link. A whole link is accepted here too. */
+  key?: string
+  memory?: ReaderMemory
+}
+
+export interface OpenOptions<Content = Blob> {
+  passphrase?: string
+  /** Where files go. The default collects `Blob`s. */
+  sink?: FileSink<Content>
+  signal?: AbortSignal
+  onProgress?: (progress: Progress) => void
+}
+
+/** A secret that is there to be opened. Nothing has been spent to learn this. */
+export interface PendingSecret {
+  id: string
+  needsPassphrase: boolean
+  /** This reader began earlier, and goes on without spending another read. */
+  resumed: boolean
+  /** These three are unknown for a plain ots secret. */
+  size?: number
+  readsLeft?: number
+  expiresAt?: string
+  /** Derives the keys ahead of `open`. Spends nothing, and sends nothing. */
+  prepare(passphrase?: string): Promise<void>
+  /** Takes a read, downloads, verifies and decrypts. After a failure it may be called again. */
+  open<Content = Blob>(options?: OpenOptions<Content>): Promise<OpenedSecret<Content>>
+  /** Call once the secret is safe: the server erases it, and the memory forgets it. Never rejects. */
+  release(): Promise<void>
+}

@@ -1,0 +1,1 @@
+export { ReadonceError, type ErrorCode, type ErrorDetails } from './errors.js'
