@@ -1,10 +1,12 @@
 /** Bytes that Web Crypto, `Blob` and `fetch` all accept. */
 export type Bytes = Uint8Array<ArrayBuffer>
 
+export type Chunks = AsyncIterable<Bytes> | Iterable<Bytes>
+
 /** Bytes of a known size that can be read, in chunks, any number of times. */
 export interface ByteSource {
   size: number
-  read(): AsyncIterable<Bytes> | Iterable<Bytes>
+  read(): Chunks
 }
 
 export const NO_BYTES: Bytes = new Uint8Array(0)
@@ -52,6 +54,16 @@ export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length && a.reduce((diff, byte, index) => diff | (byte ^ (b[index] ?? 0)), 0) === 0
 }
 
+export function fromChunks(chunks: Bytes[]): ByteSource {
+  return { size: chunks.reduce((size, chunk) => size + chunk.length, 0), read: () => chunks }
+}
+
+export async function collect(chunks: Chunks): Promise<Bytes[]> {
+  const all: Bytes[] = []
+  for await (const chunk of chunks) all.push(chunk)
+  return all
+}
+
 export function toSource(content: Uint8Array | Blob | ByteSource): ByteSource {
   if ('read' in content) return content
   const size = content instanceof Uint8Array ? content.length : content.size
@@ -73,7 +85,7 @@ export function toSource(content: Uint8Array | Blob | ByteSource): ByteSource {
  * That last piece is always shorter than a full one, and may be empty.
  */
 export async function* rechunk(
-  chunks: AsyncIterable<Bytes> | Iterable<Bytes>,
+  chunks: Chunks,
   size: number,
   firstSize: number = size,
 ): AsyncGenerator<Bytes> {

@@ -1,1 +1,10 @@
-export { ReadonceError, type ErrorCode, type ErrorDetails } from './errors.js'
+// The library: `import { createSecret, fetchSecret } from 'readonce'`. Whatever is here is public for good.
+export type { ShareState } from './api.js'
+export type { ByteSource } from './bytes.js'
+export { createSecret } from './client/create.js'
+export { decryptSecret, type FetchOptions, fetchSecret, UnopenedSecretError } from './client/fetch.js'
+export { peekSecret } from './client/open.js'
+export { burnSecret, getReceipt } from './client/owner.js'
+export type * from './client/types.js'
+export { type ErrorCode, type ErrorDetails, ReadonceError } from './errors.js'
+export { safeFileName } from './files.js'

@@ -11,6 +11,9 @@ export const DEFAULT_MAX_ATTACHMENTS_SIZE = 64 * 2 ** 20
 export const MAX_FILES = 1000
 /** Bytes of a file's name, or of its type. */
 export const MAX_NAME_SIZE = 4096
+/** Bytes. Longer text is handed over as a file. */
+export const MAX_TEXT_SIZE = 64 * 2 ** 20
+export const MAX_PASSPHRASE_LENGTH = 1024
 
 export function base64Size(size: number): number {
   return Math.ceil(size / 3) * 4

@@ -1,0 +1,183 @@
+import { type CreateReply, SHARE_TOKEN_HEADER, type UploadRequest } from '../api.js'
+import { encodeBase64Stream } from '../base64.js'
+import { type Bytes, type ByteSource, collect, toSource, utf8 } from '../bytes.js'
+import {
+  deriveLinkProof,
+  type NewKey,
+  newPlainKey,
+  newShareKey,
+  type PreparedKey,
+  verifierOf,
+} from '../crypto/keys.js'
+import { encrypt } from '../crypto/openssl.js'
+import { addTag } from '../crypto/tags.js'
+import { failure, isFailure } from '../errors.js'
+import { checkFiles } from '../files.js'
+import { buildLink } from '../link.js'
+import { type OutgoingFile, writePlaintext } from '../meta/writer.js'
+import { cipherFileSize } from '../sizes.js'
+import { type ApiRequest, briefly, loadSettings, send, sendJson } from './http.js'
+import { burnSecret } from './owner.js'
+import { pipeline } from './pipeline.js'
+import type { Attachment, CreatedSecret, CreateOptions } from './types.js'
+
+/** Lets the parts in flight share a line of 20 kB a second. */
+const PART_TIMEOUT_MS = 210_000
+const PLAIN_TIMEOUT_MS = 3_600_000
+const CLEAN_UP_MS = 2000
+
+function toOutgoing(file: File | Attachment): OutgoingFile {
+  const source = toSource('content' in file ? file.content : file)
+  return { name: file.name, type: file.type || 'application/octet-stream', source }
+}
+
+async function postCreate(
+  options: CreateOptions,
+  request: Omit<ApiRequest, 'method' | 'path'>,
+): Promise<CreateReply> {
+  const path = options.expire ? `api/create?expire=${options.expire}` : 'api/create'
+  const reply = await sendJson<CreateReply>(options.instance, briefly(options), {
+    method: 'POST',
+    path,
+    ...request,
+  })
+  if (!/^[0-9a-f-]{36}$/.test(reply.secret_id)) throw failure('bad_reply')
+  return reply
+}
+
+function describe({ instance }: CreateOptions, reply: CreateReply, key: string): CreatedSecret {
+  const { secret_id: id, expires_at: expiresAt, owner_token: ownerToken } = reply
+  return {
+    link: buildLink(instance, id, key),
+    linkWithoutKey: buildLink(instance, id),
+    id,
+    key,
+    expiresAt,
+    ownerToken,
+  }
+}
+
+async function uploadShare(
+  options: CreateOptions,
+  plaintext: ByteSource,
+  keys: NewKey,
+): Promise<CreatedSecret> {
+  const size = cipherFileSize(plaintext.size)
+  const upload: UploadRequest = {
+    size,
+    link_verifier: await verifierOf(await deriveLinkProof(keys.key)),
+    read_verifier: await verifierOf(keys.readProof),
+    passphrase: Boolean(options.passphrase),
+    reads: options.reads,
+  }
+  const reply = await postCreate(options, { json: { upload } })
+  const { secret_id: id, owner_token: ownerToken = '' } = reply
+
+  const putPart = async (part: Bytes, index: number, signal: AbortSignal): Promise<number> => {
+    const request: ApiRequest = {
+      method: 'PUT',
+      path: `api/shares/${id}/parts/${index}`,
+      headers: { [SHARE_TOKEN_HEADER]: ownerToken },
+      body: await addTag(keys.tag, size, index, part),
+      timeout: PART_TIMEOUT_MS,
+    }
+    await send(options.instance, { ...options, signal }, request)
+    return part.length
+  }
+
+  try {
+    let done = 0
+    options.onProgress?.({ done, total: size })
+    for await (const sent of pipeline(encrypt(keys.cipher, plaintext.read()), options.signal, putPart)) {
+      done += sent
+      options.onProgress?.({ done, total: size })
+    }
+  } catch (error) {
+    // Frees the space at once. If this fails too, the server erases the idle upload by itself.
+    const signal = AbortSignal.timeout(CLEAN_UP_MS)
+    await burnSecret({ ...options, id, ownerToken, signal, retryFor: 0 }).catch(() => {})
+    if (isFailure(error, 'not_found'))
+      throw failure('upload_unfinished', 'The server has dropped the upload.')
+    throw error
+  }
+  return describe(options, reply, keys.key)
+}
+
+async function toBody(chunks: AsyncGenerator<Bytes>): Promise<BodyInit> {
+  // Browsers cannot stream a request over HTTP/1, but they move a large Blob out of memory.
+  if (!globalThis.process?.versions?.node) return new Blob(await collect(chunks))
+  return new ReadableStream<Bytes>({
+    async pull(stream) {
+      const { done, value } = await chunks.next()
+      if (done) stream.close()
+      else stream.enqueue(value)
+    },
+    cancel: async () => void (await chunks.return(undefined)),
+  })
+}
+
+async function postPlain(options: CreateOptions, plaintext: ByteSource): Promise<CreatedSecret> {
+  if (options.passphrase || (options.reads ?? 1) !== 1)
+    throw failure('unsupported', 'This is an ots server, which offers neither passphrases nor several reads.')
+  const total = cipherFileSize(plaintext.size)
+  let key = ''
+
+  async function* file(): AsyncGenerator<Bytes> {
+    // A new key for each attempt, since a file may have changed in between.
+    const fresh = await newPlainKey()
+    key = fresh.key
+    let done = 0
+    for await (const part of encrypt(fresh.cipher, plaintext.read())) {
+      yield part
+      done += part.length
+      options.onProgress?.({ done, total })
+    }
+  }
+  async function* json(): AsyncGenerator<Bytes> {
+    yield utf8('{"secret":"')
+    yield* encodeBase64Stream(file())
+    yield utf8('"}')
+  }
+
+  const request = {
+    headers: { 'content-type': 'application/json' },
+    body: () => toBody(json()),
+    timeout: PLAIN_TIMEOUT_MS,
+  }
+  const reply = await postCreate(options, request).catch((error: unknown) => {
+    if (!isFailure(error, 'invalid_request') || error.details.status !== 400) throw error
+    throw failure(
+      'too_large',
+      'The ots server refused the secret, which it does when one is over its size limit.',
+    )
+  })
+  return describe(options, reply, key)
+}
+
+function checkNumbers({ expire = 0, reads = 1 }: CreateOptions): void {
+  if (!Number.isSafeInteger(expire) || expire < 0) throw failure('invalid_expiry')
+  if (!Number.isSafeInteger(reads) || reads < 1)
+    throw failure('invalid_reads', 'The number of reads must be a whole number from 1 up.')
+}
+
+/**
+ * Encrypts text and files, uploads them part by part, and resolves to the link once all is stored.
+ * It speaks the share protocol if the server does, and ots's API otherwise.
+ *
+ * @param prepared From `prepareKey`, to have the slow key derivation done beforehand.
+ * @throws {ReadonceError} such as `secret_missing`, `files_too_large`, `login_required` or `cancelled`.
+ */
+export async function createSecret(options: CreateOptions, prepared?: PreparedKey): Promise<CreatedSecret> {
+  checkNumbers(options)
+  const files = (options.files ?? []).map(toOutgoing)
+  const plaintext = writePlaintext(options.text ?? '', files)
+  if (plaintext.size === 0) throw failure('secret_missing')
+
+  const deriving = Promise.resolve(prepared?.take(options.passphrase) ?? newShareKey(options.passphrase))
+  const [settings, keys] = await Promise.all([loadSettings(options.instance, options), deriving])
+  checkFiles(
+    files.map(({ name, type, source }) => ({ name, type, size: source.size })),
+    settings,
+  )
+  return settings.shareProtocol === 1 ? uploadShare(options, plaintext, keys) : postPlain(options, plaintext)
+}

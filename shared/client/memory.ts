@@ -1,0 +1,36 @@
+// Where a reader's things go when the caller names no better place.
+import { type Bytes, type ByteSource, collect, fromChunks } from '../bytes.js'
+import type { FileSink, ReaderMemory, SavedClaim } from './types.js'
+
+/** A Blob per chunk, which lets a browser move what has arrived out of the JavaScript heap. */
+export const blobSink: FileSink<Blob> = {
+  create() {
+    const pieces: Blob[] = []
+    return {
+      write: (bytes: Bytes) => void pieces.push(new Blob([bytes])),
+      // Never the sender's type, which could make a browser render the file as a page.
+      close: () => new Blob(pieces, { type: 'application/octet-stream' }),
+    }
+  },
+  discard() {},
+}
+
+/** Lasts as long as the object does. */
+export function volatileMemory(): ReaderMemory {
+  const claims = new Map<string, SavedClaim>()
+  const ciphertexts = new Map<string, ByteSource>()
+  return {
+    loadClaim: async (id) => claims.get(id),
+    saveClaim: async (id, claim) => void claims.set(id, claim),
+    loadCiphertext: async (id) => ciphertexts.get(id),
+    async saveCiphertext(id, chunks) {
+      const source = fromChunks(await collect(chunks))
+      ciphertexts.set(id, source)
+      return source
+    },
+    async forget(id) {
+      claims.delete(id)
+      ciphertexts.delete(id)
+    },
+  }
+}

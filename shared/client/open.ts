@@ -1,0 +1,63 @@
+import { deriveLinkProof } from '../crypto/keys.js'
+import { loadPrimitives } from '../crypto/primitives.js'
+import { failure } from '../errors.js'
+import { type KeyReading, type ParsedLink, parseLink, readKey } from '../link.js'
+import { loadSettings } from './http.js'
+import { volatileMemory } from './memory.js'
+import { pendingPlain } from './open-plain.js'
+import { peek, pendingShare } from './open-share.js'
+import type { PeekOptions, PendingSecret } from './types.js'
+
+/** What someone typed where the key was asked for: the key, or the whole link. */
+function readSuppliedKey(text: string, id: string): KeyReading {
+  let link: ParsedLink | undefined
+  try {
+    link = parseLink(text)
+  } catch {
+    return readKey(text)
+  }
+  if (link.id === id) return link
+  if (link.instance) throw failure('wrong_link', 'That link belongs to another secret.')
+  return readKey(text)
+}
+
+function readLink(text: string, suppliedKey?: string): ParsedLink {
+  const link = parseLink(text)
+  if (!link.instance) throw failure('invalid_link', "The link lacks its start, with the server's address.")
+  if (!suppliedKey) return link
+  const { keys, taggedKey, promisesTags } = readSuppliedKey(suppliedKey, link.id)
+  return { ...link, keys, taggedKey, promisesTags }
+}
+
+/**
+ * Repairs the link if it is damaged, and finds out what it leads to. Spends nothing.
+ *
+ * @throws {ReadonceError} `link_incomplete` or `wrong_link` while the secret is still there;
+ * `already_read`, `burned`, `expired` or `not_found` when it is not.
+ */
+export async function peekSecret(text: string, options: PeekOptions = {}): Promise<PendingSecret> {
+  const link = readLink(text, options.key)
+  const { instance, id, taggedKey: key, promisesTags } = link
+  const memory = options.memory ?? volatileMemory()
+  // The fallback is a download, which must not be the thing that fails after the secret is spent.
+  await loadPrimitives()
+
+  const stored = promisesTags ? undefined : await memory.loadCiphertext(id)
+  if (stored) return pendingPlain(link, options, memory, stored)
+
+  // ots cannot be asked ahead, so there only the link's own shape shows that its key is missing.
+  let needsKey = link.clipped
+  if ((await loadSettings(instance, options)).shareProtocol === 1) {
+    const linkProof = key && (await deriveLinkProof(key))
+    const reply = await peek(instance, id, options, linkProof)
+    if (!('tagged' in reply)) {
+      if (!key || !linkProof) throw failure('bad_reply')
+      return pendingShare({ instance, id, key, linkProof, options, memory }, reply)
+    }
+    if (reply.tagged) throw failure(promisesTags ? 'bad_reply' : 'link_incomplete')
+    needsKey = reply.encrypted
+  }
+  if (promisesTags) throw failure('tags_missing')
+  if (needsKey && link.keys.length === 0) throw failure('link_incomplete')
+  return pendingPlain(link, options, memory)
+}
