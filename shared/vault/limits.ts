@@ -1,0 +1,14 @@
+/** Bytes. */
+export const MAX_VALUE_SIZE = 16 * 2 ** 20
+export const SECRETS_KEY_SIZE = 32
+
+/** Characters. */
+export const MAX_NAME_LENGTH = 255
+export const MAX_NOTES_LENGTH = 10_000
+export const MAX_PASSWORD_LENGTH = 1024
+export const MAX_DN_LENGTH = 1024
+
+/** Earlier values that an entry keeps, besides its current one. */
+export const KEPT_VERSIONS = 10
+export const MAX_PAGE_SIZE = 10_000
+export const DEFAULT_LOG_PAGE_SIZE = 100
