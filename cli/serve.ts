@@ -1,0 +1,48 @@
+import { Option, type Command } from 'commander'
+import { flagOf, OPTION_GROUPS, type OptionSpec } from '../server/config/options.js'
+import { VERSION } from '../server/package.js'
+
+const ROWS = Object.entries(OPTION_GROUPS).flatMap(([group, options]) =>
+  Object.entries(options).map(([name, spec]) => ({ group, name, spec })),
+)
+
+function describe(spec: OptionSpec): string {
+  return spec.help.replaceAll('`', '') + (spec.default ? ` Default: ${spec.default}` : '')
+}
+
+function toOption({ group, name, spec }: (typeof ROWS)[number]): Option {
+  const value = spec.form.name === 'boolean' ? '[boolean]' : `<${spec.form.name}>`
+  return new Option(`${flagOf(name)} ${value}`, describe(spec)).helpGroup(`${group}:`)
+}
+
+function variablesHelp({ command }: { command: Command }): string {
+  const help = command.createHelp()
+  help.prepareContext({ helpWidth: process.stdout.columns })
+  const width = help.padWidth(command, help)
+  const secrets = ROWS.filter(({ spec }) => spec.secret).map(({ name }) => name)
+  const closing =
+    'Every flag is also a variable, in the environment or in ./.env: --log-level is LOG_LEVEL. ' +
+    `To read a secret from a file, add _FILE to its name: ${secrets.join(', ')}.`
+  return [
+    '\nVariables without a flag:',
+    ...ROWS.filter(({ spec }) => spec.noFlag).map(({ name, spec }) => help.formatItem(name, width, describe(spec), help)),
+    `\n${help.boxWrap(closing, help.helpWidth ?? 80)}`,
+  ].join('\n')
+}
+
+export function addServeCommand(program: Command): void {
+  const command = program.command('serve').description('run the server').version(VERSION, '--version')
+  const options = ROWS.filter(({ spec }) => !spec.noFlag).map((row) => [row.name, toOption(row)] as const)
+  for (const [, option] of options) command.addOption(option)
+
+  command.addHelpText('after', variablesHelp).action(async () => {
+    // With the globals, since the parent takes for itself any flag that both have.
+    const given = command.optsWithGlobals<Record<string, string | true | undefined>>()
+    const isSet = (key: string): boolean => command.getOptionValueSourceWithGlobals(key) === 'cli'
+    const flags = options.flatMap(([name, option]) =>
+      isSet(option.attributeName()) ? [[name, String(given[option.attributeName()])]] : [],
+    )
+    const { serve } = await import('../server/serve.js')
+    await serve(Object.fromEntries(flags))
+  })
+}

@@ -1,0 +1,189 @@
+// The one table of the server's settings. It yields the flags, `--help` and docs/configuration.md.
+// `readonce --help` loads this file, so it imports nothing heavy.
+import * as form from './forms.js'
+import type { Form } from './forms.js'
+
+export interface OptionSpec {
+  form: Form<unknown>
+  help: string
+  /** Written as an operator would write it. */
+  default?: string
+  /** Its value is never quoted in a message, and `NAME_FILE` may name a file that holds it. */
+  secret?: true
+  /** Other users of a machine can see arguments, so most secrets have no flag. */
+  noFlag?: true
+}
+
+const perMinute = form.integer(0, 1_000_000_000)
+const password = { form: form.text, secret: true, noFlag: true } as const
+const url = (expected: string, scheme: RegExp): Form<string> =>
+  form.matching('url', expected, (text) => scheme.test(text))
+
+const proxy = form.matching(
+  'subnet',
+  'an IP address or a subnet narrower than /0, such as 10.0.0.0/8',
+  (text) => form.subnet.parse(text) !== undefined && !/\/0+$/.test(text),
+)
+
+const NETWORK = {
+  LISTEN: {
+    form: form.listenAddress,
+    default: 'localhost:3000',
+    help: 'Where to listen. `:3000` means every interface.',
+  },
+  LISTEN_ADDR: { form: form.listenAddress, noFlag: true, help: 'Another name for `LISTEN`.' },
+  BIND_IP: { form: form.host, noFlag: true, help: 'The host of `LISTEN` alone.' },
+  BIND_PORT: { form: form.port, noFlag: true, help: 'The port of `LISTEN` alone.' },
+  TRUST_PROXY: {
+    form: form.listOf(proxy),
+    help: 'Addresses or subnets of your proxies. `X-Forwarded-For` counts only when they send it.',
+  },
+  ENABLE_TLS: { form: form.boolean, help: 'Serve HTTPS with `CERT_FILE` and `KEY_FILE`.' },
+  CERT_FILE: { form: form.path, help: 'The certificate chain, in PEM.' },
+  KEY_FILE: { form: form.path, help: 'Its private key, in PEM.' },
+  TLS_CERT_FILE: {
+    form: form.path,
+    help: 'With `TLS_KEY_FILE`, turns HTTPS on. If neither file exists, a self-signed pair is written.',
+  },
+  TLS_KEY_FILE: { form: form.path, help: 'The private key for `TLS_CERT_FILE`.' },
+} satisfies Record<string, OptionSpec>
+
+const SECRETS = {
+  CUSTOMIZE: { form: form.path, help: 'A `customize.yaml` with branding and size limits.' },
+  SECRET_EXPIRY: {
+    form: form.duration,
+    help: 'The longest that a secret may wait; 0 is for ever. Unset: 90 days.',
+  },
+  DEFAULT_EXPIRY: {
+    form: form.duration,
+    help: 'The expiry when the sender picks none. Unset: `SECRET_EXPIRY` if that is set, or else 7 days.',
+  },
+  RATE_LIMIT_CREATE: {
+    form: perMinute,
+    default: '120',
+    help: 'Secrets that one client may create in a minute; 0 is no limit.',
+  },
+  RATE_LIMIT_READ: {
+    form: perMinute,
+    default: '600',
+    help: 'Requests to read that one client may make in a minute; 0 is no limit.',
+  },
+  MAX_OPEN_UPLOADS: {
+    form: form.integer(0, 1_000_000),
+    default: '20',
+    help: 'Uploads that one client may leave unfinished at a time; 0 is no limit.',
+  },
+} satisfies Record<string, OptionSpec>
+
+const STORAGE = {
+  STORAGE_TYPE: {
+    form: form.oneOf(['disk', 'mem', 'redis']),
+    help: '`disk`, `mem` or `redis`. Unset: `redis` if a Redis is named, or else `disk`.',
+  },
+  DATA_DIR: { form: form.path, default: './data', help: 'The folder for the embedded databases.' },
+  MAX_STORAGE: {
+    form: form.size,
+    help: 'The most that the embedded store holds; 0 is no cap. Unset: 10GiB on `disk` and 1GiB in `mem`, or `maxSecretSize` if that is more.',
+  },
+  REDIS_URL: {
+    form: url('a URL that begins with redis://, rediss:// or tcp://', /^(rediss?|tcp):\/\//i),
+    secret: true,
+    help: '`redis://USER:PASSWORD@HOST:PORT/DB`, or `rediss://` for TLS. The user `auth` means a password alone.',
+  },
+  REDIS_KEY: {
+    form: form.matching('text', 'text without braces', (text) => !/[{}]/.test(text)),
+    default: 'io.luzifer.ots',
+    help: 'The prefix of every key.',
+  },
+  REDIS_CA_FILE: { form: form.path, help: 'The authority, in PEM, that signed the certificate of Redis.' },
+  REDIS_SENTINELS: {
+    form: form.listOf(form.serverAddress(26_379)),
+    help: 'Sentinels to ask for the primary. `REDIS_URL` then gives only login, TLS and database.',
+  },
+  REDIS_SENTINEL_MASTER: { form: form.text, default: 'mymaster', help: "The sentinels' name for the primary." },
+  REDIS_SENTINEL_USERNAME: { form: form.text, help: 'The user to log in to the sentinels as.' },
+  REDIS_SENTINEL_PASSWORD: { ...password, help: 'The password of the sentinels.' },
+  REDIS_CLUSTER_NODES: {
+    form: form.listOf(form.serverAddress(6379)),
+    help: 'Some nodes of a Redis Cluster. `REDIS_URL` then gives only login and TLS.',
+  },
+  REDIS_WAIT_REPLICAS: {
+    form: form.integer(0, 100),
+    default: '0',
+    help: 'Replicas that must confirm a change before the reply is sent.',
+  },
+} satisfies Record<string, OptionSpec>
+
+const LOGS = {
+  LOG_LEVEL: {
+    form: form.oneOf(['debug', 'info', 'warning', 'error', 'fatal'], {
+      trace: 'debug',
+      warn: 'warning',
+      panic: 'fatal',
+    }),
+    default: 'info',
+    help: '`debug`, `info`, `warning`, `error` or `fatal`.',
+  },
+  LOG_REQUESTS: { form: form.boolean, default: 'true', help: 'Log each request, at level `info`.' },
+  LOG_FILE: { form: form.path, help: 'Append the log to this file instead of standard output.' },
+} satisfies Record<string, OptionSpec>
+
+const VAULT = {
+  VAULT: { form: form.boolean, default: 'false', help: 'Turn the vault on.' },
+  DATABASE_URL: {
+    form: url('a URL that begins with postgres:// or postgresql://', /^postgres(ql)?:\/\//i),
+    secret: true,
+    help: 'Keep the vault in this PostgreSQL database. Unset: SQLite in `DATA_DIR`.',
+  },
+  INITIAL_PASSWORD: {
+    ...password,
+    help: "The Administrator's first password, plain or a bcrypt hash. Unset: a random one is printed once.",
+  },
+  SECRETS_KEY: {
+    ...password,
+    form: form.matching('text', 'exactly 32 bytes long', (text) => Buffer.byteLength(text) === 32),
+    help: 'The 32 bytes that seal the vault. Unset: it starts locked.',
+  },
+  API_SECRET: { ...password, help: 'The key that signs logins. Unset: one is generated and kept.' },
+  TOKEN_HOUR_LIFESPAN: { form: form.hours, default: '12', help: 'How long a login lasts.' },
+  REQUIRE_LOGIN_TO_CREATE: {
+    form: form.boolean,
+    default: 'false',
+    help: 'Only those with a vault login or a machine token may create secrets.',
+  },
+  LDAP_BIND_ADDRESS: {
+    form: form.serverAddress(636),
+    help: 'The LDAPS server for directory logins, on port 636 unless one is given.',
+  },
+  LDAP_BASE_DN: { form: form.text, help: 'Where to search for users, such as `dc=example,dc=com`.' },
+  LDAP_TRUST_CERT_FILE: { form: form.path, help: "The authority, in PEM, that signed the directory's certificate." },
+  LDAP_INSECURE_VALIDATION: {
+    form: form.boolean,
+    default: 'false',
+    help: "Do not check the directory's certificate.",
+  },
+  LDAP_USER_ATTRIBUTE: {
+    form: form.matching('text', 'the name of an attribute, such as uid', (text) => /^[a-z][\w-]*$/i.test(text)),
+    default: 'sAMAccountName',
+    help: 'The attribute that holds the login name.',
+  },
+  LDAP_BIND_TEMPLATE: {
+    form: form.text,
+    help: 'The name to bind as, such as `uid={user},ou=people,dc=example,dc=com`. Unset: `user@domain`, from the base DN.',
+  },
+} satisfies Record<string, OptionSpec>
+
+export const OPTIONS = { ...NETWORK, ...SECRETS, ...STORAGE, ...LOGS, ...VAULT }
+export type OptionName = keyof typeof OPTIONS
+
+export const OPTION_GROUPS: Record<string, Record<string, OptionSpec>> = {
+  Network: NETWORK,
+  'Secrets and limits': SECRETS,
+  Storage: STORAGE,
+  Logs: LOGS,
+  Vault: VAULT,
+}
+
+export function flagOf(name: string): string {
+  return `--${name.toLowerCase().replaceAll('_', '-')}`
+}

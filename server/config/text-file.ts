@@ -1,0 +1,34 @@
+import { readFileSync, statSync } from 'node:fs'
+import { causeOf, settingError } from './problems.js'
+
+const MAX_FILE_SIZE = 4 * 2 ** 20
+
+function encodingOf(bytes: Buffer): string {
+  // Without a byte order mark, UTF-16 shows in the zero half of its first character.
+  if ((bytes[0] === 0xff && bytes[1] === 0xfe) || bytes[1] === 0) return 'utf-16le'
+  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || bytes[0] === 0) return 'utf-16be'
+  return 'utf-8'
+}
+
+/** Reads a file as any editor may have saved it. `setting` is what named the file, for the message. */
+export function readTextFile(path: string, setting?: string): string {
+  const name = setting ? `${path}, named by ${setting},` : path
+  let bytes: Buffer
+  try {
+    if (statSync(path).size > MAX_FILE_SIZE) throw new Error('it is larger than 4 MiB')
+    bytes = readFileSync(path)
+  } catch (error) {
+    throw settingError(`${name} cannot be read: ${causeOf(error)}.`)
+  }
+  const text = new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r+\n?/g, '\n')
+  const damage = text.search(/[\0\uFFFD]/)
+  if (damage >= 0) {
+    const line = lineAt(text, damage)
+    throw settingError(`${name} is neither UTF-8 nor UTF-16 text (line ${line}). Save it as UTF-8.`)
+  }
+  return text
+}
+
+export function lineAt(text: string, offset: number): number {
+  return text.slice(0, offset).split('\n').length
+}

@@ -1,0 +1,84 @@
+import { BlockList, isIP } from 'node:net'
+import type { FastifyInstance } from 'fastify'
+import type { CreateErrorReason, ReadErrorReason, ShareMetrics } from '../context.js'
+
+const CREATE_ERRORS: CreateErrorReason[] = [
+  'invalid_expiry',
+  'invalid_json',
+  'secret_missing',
+  'secret_size',
+  'storage_error',
+]
+const READ_ERRORS: ReadErrorReason[] = ['secret_not_found', 'storage_error']
+
+const MIN_COUNT_INTERVAL = 5000
+/** The pause after a count is this many times what the count took, so a large store is rarely counted. */
+const COUNT_REST_FACTOR = 100
+
+const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 6 ? 'ipv6' : 'ipv4')
+
+function matcherFor(subnets: string[]): (address?: string) => boolean {
+  const list = new BlockList()
+  for (const [address = '', bits] of subnets.map((subnet) => subnet.split('/'))) {
+    if (bits) list.addSubnet(address, Number(bits), familyOf(address))
+    else list.addAddress(address, familyOf(address))
+  }
+  return (address = '') => list.check(address, familyOf(address))
+}
+
+function keepCounting(app: FastifyInstance, count: () => Promise<void>): void {
+  let timer: NodeJS.Timeout | undefined
+  let closed = false
+  async function run(): Promise<void> {
+    const start = performance.now()
+    let rest = MIN_COUNT_INTERVAL
+    try {
+      await count()
+      rest = Math.max(rest, (performance.now() - start) * COUNT_REST_FACTOR)
+    } catch (err) {
+      app.log.debug({ err }, 'The stored secrets could not be counted.')
+    }
+    if (!closed) timer = setTimeout(run, rest).unref()
+  }
+  app.addHook('onReady', async () => void run())
+  app.addHook('preClose', async () => {
+    closed = true
+    clearTimeout(timer)
+  })
+}
+
+/** Serves `/metrics` under ots's names. If nobody may read them, nothing is loaded or counted. */
+export async function createMetrics(
+  app: FastifyInstance,
+  subnets: string[],
+  countStored: () => Promise<number>,
+): Promise<ShareMetrics> {
+  if (subnets.length === 0) return { created() {}, read() {}, createFailed() {}, readFailed() {} }
+
+  const { collectDefaultMetrics, Counter, Gauge, Registry } = await import('prom-client')
+  const register = new Registry()
+  collectDefaultMetrics({ register })
+  const about = (name: string, help: string) => ({ name: `ots_secrets_${name}`, help, registers: [register] })
+  function errorCounter(name: string, help: string, reasons: string[]): (reason: string) => void {
+    const counter = new Counter({ ...about(name, help), labelNames: ['reason'] })
+    for (const reason of reasons) counter.inc({ reason }, 0)
+    return (reason) => counter.inc({ reason })
+  }
+  const created = new Counter(about('created', 'Secrets created through this server.'))
+  const read = new Counter(about('read', 'Secrets read through this server.'))
+  const stored = new Gauge(about('stored', 'Secrets in the store at the last count.'))
+  keepCounting(app, async () => stored.set(await countStored()))
+
+  const isAllowed = matcherFor(subnets)
+  app.get('/metrics', { schema: { hide: true } }, async (request, reply) => {
+    if (!isAllowed(request.ip)) return reply.callNotFound()
+    return reply.type(register.contentType).send(await register.metrics())
+  })
+
+  return {
+    created: () => created.inc(),
+    read: () => read.inc(),
+    createFailed: errorCounter('create_errors', 'Refused or failed attempts to create.', CREATE_ERRORS),
+    readFailed: errorCounter('read_errors', 'Refused or failed attempts to read.', READ_ERRORS),
+  }
+}

@@ -1,0 +1,71 @@
+import { existsSync, readFileSync } from 'node:fs'
+import type { IncomingMessage } from 'node:http'
+import { join, sep } from 'node:path'
+import { gzipSync } from 'node:zlib'
+import fastifyStatic from '@fastify/static'
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import type { Config } from '../config/types.js'
+import { PACKAGE_ROOT } from '../package.js'
+import { brandingCss, brandPage } from './branding.js'
+import { pageHeaders } from './headers.js'
+
+const BUILT = join(PACKAGE_ROOT, 'dist', 'web')
+const HASHED = join(BUILT, 'assets') + sep
+const HIDDEN = { schema: { hide: true } }
+
+/** Some mail programs escape a link's `#`, even twice, which turns id and key into a path. */
+const ESCAPED_FRAGMENT = /^\/%(?:25)*23/
+
+/** Runs before routing, since the router refuses a link that was clipped within an escape. */
+export function sendEscapedLinksToPage({ url = '/' }: IncomingMessage): string {
+  return ESCAPED_FRAGMENT.test(url) ? '/' : url
+}
+
+function textSender(text: string, type: string): (request: FastifyRequest, reply: FastifyReply) => FastifyReply {
+  const compressed = gzipSync(text, { level: 9 })
+  return (request, reply) => {
+    reply.type(`${type}; charset=utf-8`).header('vary', 'accept-encoding')
+    const takesGzip = /\bgzip\b(?!\s*;\s*q=0(?!\.\d*[1-9]))/i.test(request.headers['accept-encoding'] ?? '')
+    return takesGzip ? reply.header('content-encoding', 'gzip').send(compressed) : reply.send(text)
+  }
+}
+
+/** A `/` in a hand-chosen key would send the page's relative URLs astray, so that link gets its `#` back. */
+function relocation(url: string): string | undefined {
+  const [path = ''] = url.split('?')
+  const depth = ESCAPED_FRAGMENT.test(path) ? path.split('/').length - 2 : 0
+  return depth > 0 ? `${'../'.repeat(depth)}#${path.replace(ESCAPED_FRAGMENT, '')}` : undefined
+}
+
+export async function pageRoutes(app: FastifyInstance, { config }: { config: Config }): Promise<void> {
+  const index = join(BUILT, 'index.html')
+  if (!existsSync(index)) return app.log.warn('The page is not built, so only the API is served: npm run build')
+
+  const headersFor = pageHeaders(config.customize)
+  app.addHook('onRequest', (request, reply, done) => {
+    reply.headers(headersFor(request))
+    done()
+  })
+
+  const sendPage = textSender(brandPage(readFileSync(index, 'utf8'), config), 'text/html')
+  for (const url of ['/', '/index.html'])
+    app.get(url, HIDDEN, (request, reply) => {
+      const target = relocation(request.originalUrl)
+      return target ? reply.redirect(target) : sendPage(request, reply)
+    })
+
+  const css = brandingCss(config.customize)
+  if (css) app.get('/branding.css', HIDDEN, textSender(css, 'text/css'))
+
+  const { overlayFSPath } = config.customize
+  await app.register(fastifyStatic, {
+    root: overlayFSPath ? [overlayFSPath, BUILT] : BUILT,
+    index: false,
+    preCompressed: true,
+    decorateReply: false,
+    cacheControl: false,
+    setHeaders(reply, path) {
+      reply.header('cache-control', path.startsWith(HASHED) ? 'public, max-age=31536000, immutable' : 'no-cache')
+    },
+  })
+}

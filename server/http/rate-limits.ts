@@ -1,0 +1,37 @@
+import type { FastifyRateLimitStore } from '@fastify/rate-limit'
+import type { FastifyInstance } from 'fastify'
+import type { Cluster, Redis } from 'ioredis'
+import { failure } from '../../shared/errors.js'
+import type { Config } from '../config/types.js'
+import type { AppContext, Clock, Guard } from '../context.js'
+import { countInMemory, countInRedis, WINDOW } from './rate-counter.js'
+
+export async function createRateLimits(
+  app: FastifyInstance,
+  { config, now, redis }: { config: Config; now: Clock; redis?: Redis | Cluster },
+): Promise<AppContext['rateLimits']> {
+  if (!config.rateLimitCreate && !config.rateLimitRead) return { create: [], read: [] }
+
+  const inMemory = countInMemory(now)
+  const counter = redis ? countInRedis(redis, config.redis.keyPrefix, inMemory) : inMemory
+  class Store implements FastifyRateLimitStore {
+    incr = counter
+    child = (): this => this
+  }
+  const { default: rateLimit, normalizeIP } = await import('@fastify/rate-limit')
+  await app.register(rateLimit, { global: false, store: Store, timeWindow: WINDOW })
+
+  function limit(name: string, max: number): Guard[] {
+    if (!max) return []
+    // An IPv6 client counts by its /64. A socket that has closed has no address left.
+    const check = app.createRateLimit({ max, keyGenerator: ({ ip }) => `${name}:${normalizeIP(ip ?? '')}` })
+    return [
+      async (request) => {
+        const result = await check(request)
+        if (!result.isAllowed && result.isExceeded)
+          throw failure('rate_limited', undefined, { retryAfter: result.ttlInSeconds })
+      },
+    ]
+  }
+  return { create: limit('create', config.rateLimitCreate), read: limit('read', config.rateLimitRead) }
+}
