@@ -1,4 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander'
+import { addServeCommand } from './serve.js'
 
-await new Command('readonce').parseAsync()
+const program = new Command('readonce')
+addServeCommand(program)
+await program.parseAsync()

@@ -25,7 +25,9 @@ function variablesHelp({ command }: { command: Command }): string {
     `To read a secret from a file, add _FILE to its name: ${secrets.join(', ')}.`
   return [
     '\nVariables without a flag:',
-    ...ROWS.filter(({ spec }) => spec.noFlag).map(({ name, spec }) => help.formatItem(name, width, describe(spec), help)),
+    ...ROWS.filter(({ spec }) => spec.noFlag).map(({ name, spec }) =>
+      help.formatItem(name, width, describe(spec), help),
+    ),
     `\n${help.boxWrap(closing, help.helpWidth ?? 80)}`,
   ].join('\n')
 }

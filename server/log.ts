@@ -38,7 +38,13 @@ export async function openLogOutput(file: string | undefined): Promise<Destinati
     return PinoPretty({ sync: true, singleLine: true, translateTime: 'SYS:HH:MM:ss' })
   }
   try {
-    const sink = destination({ dest: file ?? 1, sync: true, mkdir: true, mode: 0o600, maxLength: MAX_BACKLOG })
+    const sink = destination({
+      dest: file ?? 1,
+      sync: true,
+      mkdir: true,
+      mode: 0o600,
+      maxLength: MAX_BACKLOG,
+    })
     // A log that cannot be written must not keep people from their secrets.
     return batched(sink.on('error', () => {}))
   } catch (error) {
@@ -57,7 +63,8 @@ export function createLog({ logLevel }: Config, output: DestinationStream): Logg
       hooks: {
         logMethod(args, method) {
           // Given no message, pino would use the error's own.
-          if (args.length === 1 && typeof args[0] === 'object') method.call(this, args[0], 'Something failed.')
+          if (args.length === 1 && typeof args[0] === 'object')
+            method.call(this, args[0], 'Something failed.')
           else method.apply(this, args)
         },
       },

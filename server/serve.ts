@@ -40,7 +40,9 @@ async function listen(app: FastifyInstance, address: Address): Promise<number> {
     await app.listen({ host: isLocalhost ? '127.0.0.1' : address.host, port: address.port })
   } catch (error) {
     await app.close()
-    throw settingError(`Cannot listen on ${format(address)}: ${causeOf(error)}. Choose another with --listen.`)
+    throw settingError(
+      `Cannot listen on ${format(address)}: ${causeOf(error)}. Choose another with --listen.`,
+    )
   }
   const { port } = app.server.address() as AddressInfo
   if (isLocalhost) second = alsoListenOnIpv6Loopback(app, port)

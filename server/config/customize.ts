@@ -36,9 +36,14 @@ function filesSizeFor(secretSize: number): number {
 
 function settleSizes(customize: Customization, warn: Warn): void {
   const { maxSecretSize } = customize
-  customize.maxAttachmentSizeTotal ||= maxSecretSize ? filesSizeFor(maxSecretSize) : DEFAULT_MAX_ATTACHMENTS_SIZE
+  customize.maxAttachmentSizeTotal ||= maxSecretSize
+    ? filesSizeFor(maxSecretSize)
+    : DEFAULT_MAX_ATTACHMENTS_SIZE
   customize.maxSecretSize ||= secretSizeFor(customize.maxAttachmentSizeTotal, ROOM_FOR_TEXT)
-  if (!customize.disableFileAttachment && secretSizeFor(customize.maxAttachmentSizeTotal, 0) > customize.maxSecretSize)
+  if (
+    !customize.disableFileAttachment &&
+    secretSizeFor(customize.maxAttachmentSizeTotal, 0) > customize.maxSecretSize
+  )
     warn('Files as large as maxAttachmentSizeTotal do not fit maxSecretSize. Set one, and the other follows.')
 }
 

@@ -59,7 +59,10 @@ export function integer(min: number, max: number): Form<number> {
 }
 
 export function oneOf<const T extends string>(choices: T[], aliases: Record<string, T> = {}): Form<T> {
-  const spellings = new Map([...choices.map((choice) => [choice, choice] as const), ...Object.entries(aliases)])
+  const spellings = new Map([
+    ...choices.map((choice) => [choice, choice] as const),
+    ...Object.entries(aliases),
+  ])
   return {
     name: 'choice',
     expected: `one of ${choices.join(', ')}`,

@@ -45,11 +45,15 @@ function expiries({ values }: Settings): Pick<Config, 'defaultExpiry' | 'maxExpi
   return { defaultExpiry, maxExpiry }
 }
 
-function authority({ values, cwd }: Settings, name: 'REDIS_CA_FILE' | 'LDAP_TRUST_CERT_FILE'): string | undefined {
+function authority(
+  { values, cwd }: Settings,
+  name: 'REDIS_CA_FILE' | 'LDAP_TRUST_CERT_FILE',
+): string | undefined {
   if (!values[name]) return undefined
   const path = resolve(cwd, values[name])
   const pem = readTextFile(path, name)
-  if (!pem.includes('CERTIFICATE-----')) throw settingError(`${path}, named by ${name}, holds no PEM certificate.`)
+  if (!pem.includes('CERTIFICATE-----'))
+    throw settingError(`${path}, named by ${name}, holds no PEM certificate.`)
   return pem
 }
 
@@ -74,7 +78,9 @@ function chooseStorage({ values }: Settings, warn: Warn): Config['storageType'] 
   const hasRedis = Boolean(values.REDIS_URL ?? values.REDIS_SENTINELS ?? values.REDIS_CLUSTER_NODES)
   const type = values.STORAGE_TYPE ?? (hasRedis ? 'redis' : 'disk')
   if (type === 'redis' && !hasRedis)
-    throw settingError('STORAGE_TYPE is redis, which needs REDIS_URL, REDIS_SENTINELS or REDIS_CLUSTER_NODES.')
+    throw settingError(
+      'STORAGE_TYPE is redis, which needs REDIS_URL, REDIS_SENTINELS or REDIS_CLUSTER_NODES.',
+    )
   if (type !== 'redis' && hasRedis) warn(`A Redis is named but not used, because STORAGE_TYPE is ${type}.`)
   if (type === 'redis' && values.MAX_STORAGE) warn('MAX_STORAGE does not apply to Redis. Set its maxmemory.')
   return type
@@ -83,7 +89,8 @@ function chooseStorage({ values }: Settings, warn: Warn): Config['storageType'] 
 function ldapConfig(settings: Settings): LdapConfig | undefined {
   const { values } = settings
   if (!values.LDAP_BIND_ADDRESS) return undefined
-  if (!values.LDAP_BASE_DN) throw settingError('LDAP_BIND_ADDRESS needs LDAP_BASE_DN, such as dc=example,dc=com.')
+  if (!values.LDAP_BASE_DN)
+    throw settingError('LDAP_BIND_ADDRESS needs LDAP_BASE_DN, such as dc=example,dc=com.')
   return {
     address: values.LDAP_BIND_ADDRESS,
     baseDn: values.LDAP_BASE_DN,
@@ -98,7 +105,9 @@ function vaultConfig(settings: Settings, warn: Warn): VaultConfig | undefined {
   const { values, ranks } = settings
   if (!values.VAULT) {
     if (values.REQUIRE_LOGIN_TO_CREATE)
-      throw settingError('REQUIRE_LOGIN_TO_CREATE needs the vault, which keeps the logins. Add --vault or VAULT=true.')
+      throw settingError(
+        'REQUIRE_LOGIN_TO_CREATE needs the vault, which keeps the logins. Add --vault or VAULT=true.',
+      )
     const idle = Object.keys(ranks).filter((name) => OPTION_GROUPS.Vault?.[name])
     if (idle.length > 0 && !idle.includes('VAULT'))
       warn(`The vault is off, so these have no effect: ${idle.join(', ')}. Add --vault or VAULT=true.`)
@@ -137,7 +146,8 @@ export function loadConfig(sources: Partial<Sources> = {}): { config: Config; wa
     logFile: values.LOG_FILE && resolve(cwd, values.LOG_FILE),
     storageType,
     dataDir: resolve(cwd, values.DATA_DIR),
-    maxStorage: values.MAX_STORAGE ?? Math.max(storageType === 'mem' ? GIB : 10 * GIB, customize.maxSecretSize),
+    maxStorage:
+      values.MAX_STORAGE ?? Math.max(storageType === 'mem' ? GIB : 10 * GIB, customize.maxSecretSize),
     maxOpenUploads: values.MAX_OPEN_UPLOADS,
     ...expiries(settings),
     rateLimitCreate: values.RATE_LIMIT_CREATE,

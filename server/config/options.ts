@@ -100,7 +100,11 @@ const STORAGE = {
     form: form.listOf(form.serverAddress(26_379)),
     help: 'Sentinels to ask for the primary. `REDIS_URL` then gives only login, TLS and database.',
   },
-  REDIS_SENTINEL_MASTER: { form: form.text, default: 'mymaster', help: "The sentinels' name for the primary." },
+  REDIS_SENTINEL_MASTER: {
+    form: form.text,
+    default: 'mymaster',
+    help: "The sentinels' name for the primary.",
+  },
   REDIS_SENTINEL_USERNAME: { form: form.text, help: 'The user to log in to the sentinels as.' },
   REDIS_SENTINEL_PASSWORD: { ...password, help: 'The password of the sentinels.' },
   REDIS_CLUSTER_NODES: {
@@ -156,14 +160,19 @@ const VAULT = {
     help: 'The LDAPS server for directory logins, on port 636 unless one is given.',
   },
   LDAP_BASE_DN: { form: form.text, help: 'Where to search for users, such as `dc=example,dc=com`.' },
-  LDAP_TRUST_CERT_FILE: { form: form.path, help: "The authority, in PEM, that signed the directory's certificate." },
+  LDAP_TRUST_CERT_FILE: {
+    form: form.path,
+    help: "The authority, in PEM, that signed the directory's certificate.",
+  },
   LDAP_INSECURE_VALIDATION: {
     form: form.boolean,
     default: 'false',
     help: "Do not check the directory's certificate.",
   },
   LDAP_USER_ATTRIBUTE: {
-    form: form.matching('text', 'the name of an attribute, such as uid', (text) => /^[a-z][\w-]*$/i.test(text)),
+    form: form.matching('text', 'the name of an attribute, such as uid', (text) =>
+      /^[a-z][\w-]*$/i.test(text),
+    ),
     default: 'sAMAccountName',
     help: 'The attribute that holds the login name.',
   },

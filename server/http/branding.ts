@@ -18,7 +18,8 @@ function textColourOn(colour: string): string {
 
 /** Empty if the operator has asked for no styling. */
 export function brandingCss({ accentColor, customCss }: Customization): string {
-  const accent = accentColor && `:root { --accent: ${accentColor}; --on-accent: ${textColourOn(accentColor)}; }`
+  const accent =
+    accentColor && `:root { --accent: ${accentColor}; --on-accent: ${textColourOn(accentColor)}; }`
   return [accent, customCss].filter(Boolean).join('\n')
 }
 

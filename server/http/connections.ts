@@ -72,7 +72,9 @@ export function superviseConnections(app: FastifyInstance, timeouts: Timeouts): 
     socket.once('close', () => watches.delete(socket))
   })
   server.prependListener('request', (request, response) => watches.set(request.socket, { response }))
-  server.on('clientError', (error: NodeJS.ErrnoException, socket) => refuse(socket as Socket, parserFailure(error.code)))
+  server.on('clientError', (error: NodeJS.ErrnoException, socket) =>
+    refuse(socket as Socket, parserFailure(error.code)),
+  )
 
   const timers = [setInterval(cutSlowBodies, timeouts.body).unref()]
 

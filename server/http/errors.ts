@@ -40,7 +40,9 @@ function toFailure(error: FastifyError): ReadonceError<string> {
   const status = error.statusCode ?? 500
   const known = FASTIFY_ERRORS[error.code] ?? BY_STATUS[status]
   if (known) return failure(...known)
-  return status >= 400 && status < 500 ? failure('invalid_request', undefined, { status }) : failure('internal_error')
+  return status >= 400 && status < 500
+    ? failure('invalid_request', undefined, { status })
+    : failure('internal_error')
 }
 
 function serialize({ message, code }: ReadonceError<string>): string {
@@ -48,10 +50,15 @@ function serialize({ message, code }: ReadonceError<string>): string {
 }
 
 /** Answers any error with a sentence and a code. */
-export function sendError(error: FastifyError | ReadonceError, request: FastifyRequest, reply: FastifyReply): void {
+export function sendError(
+  error: FastifyError | ReadonceError,
+  request: FastifyRequest,
+  reply: FastifyReply,
+): void {
   const known = toFailure(error as FastifyError)
   const { status = 500, retryAfter } = known.details
-  if (status === 500) request.log.error({ err: error, route: routeOf(request) }, 'A request failed unexpectedly.')
+  if (status === 500)
+    request.log.error({ err: error, route: routeOf(request) }, 'A request failed unexpectedly.')
   if (retryAfter !== undefined) reply.header('retry-after', Math.max(1, Math.ceil(retryAfter)))
   // The reply may have been set up for a file before it failed.
   reply.removeHeader('content-encoding').removeHeader('content-disposition')
@@ -72,7 +79,12 @@ export function sendNoRoute(request: FastifyRequest, reply: FastifyReply): void 
 export function refuseOnSocket(socket: Duplex, error: ReadonceError): void {
   const { status = 400 } = error.details
   const body = serialize(error)
-  const headers = { ...API_HEADERS, 'content-type': JSON_TYPE, 'content-length': body.length, connection: 'close' }
+  const headers = {
+    ...API_HEADERS,
+    'content-type': JSON_TYPE,
+    'content-length': body.length,
+    connection: 'close',
+  }
   const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}`)
   socket.end([`HTTP/1.1 ${status} ${STATUS_CODES[status]}`, ...lines, '', body].join('\r\n'))
   // Closing at once, with input unread, resets the connection, and the client may never see the reply.

@@ -8,10 +8,12 @@ export async function addOpenApi(app: FastifyInstance): Promise<void> {
     openapi: {
       openapi: '3.1.0',
       info: { title: 'Readonce', version: VERSION, license: { name: 'MIT', identifier: 'MIT' } },
-      // Relative to the document, so that it holds under a path prefix.
-      servers: [{ url: '..' }],
       components: { securitySchemes: { bearer: { type: 'http', scheme: 'bearer' } } },
     },
   })
-  app.get('/api/openapi.json', { schema: { hide: true } }, async () => app.swagger())
+  // The address is relative to the document, so that it holds under a path prefix.
+  app.get('/api/openapi.json', { schema: { hide: true } }, async () => ({
+    ...app.swagger(),
+    servers: [{ url: '..' }],
+  }))
 }

@@ -21,7 +21,10 @@ export function sendEscapedLinksToPage({ url = '/' }: IncomingMessage): string {
   return ESCAPED_FRAGMENT.test(url) ? '/' : url
 }
 
-function textSender(text: string, type: string): (request: FastifyRequest, reply: FastifyReply) => FastifyReply {
+function textSender(
+  text: string,
+  type: string,
+): (request: FastifyRequest, reply: FastifyReply) => FastifyReply {
   const compressed = gzipSync(text, { level: 9 })
   return (request, reply) => {
     reply.type(`${type}; charset=utf-8`).header('vary', 'accept-encoding')
@@ -39,7 +42,8 @@ function relocation(url: string): string | undefined {
 
 export async function pageRoutes(app: FastifyInstance, { config }: { config: Config }): Promise<void> {
   const index = join(BUILT, 'index.html')
-  if (!existsSync(index)) return app.log.warn('The page is not built, so only the API is served: npm run build')
+  if (!existsSync(index))
+    return app.log.warn('The page is not built, so only the API is served: npm run build')
 
   const headersFor = pageHeaders(config.customize)
   app.addHook('onRequest', (request, reply, done) => {
@@ -65,7 +69,10 @@ export async function pageRoutes(app: FastifyInstance, { config }: { config: Con
     decorateReply: false,
     cacheControl: false,
     setHeaders(reply, path) {
-      reply.header('cache-control', path.startsWith(HASHED) ? 'public, max-age=31536000, immutable' : 'no-cache')
+      reply.header(
+        'cache-control',
+        path.startsWith(HASHED) ? 'public, max-age=31536000, immutable' : 'no-cache',
+      )
     },
   })
 }

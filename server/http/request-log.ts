@@ -25,7 +25,10 @@ export class RequestLog extends LogController {
 
   override streamError(error: Error, request: FastifyRequest): void {
     const callerLeft = (error as NodeJS.ErrnoException).code === 'ERR_STREAM_PREMATURE_CLOSE'
-    request.log[callerLeft ? 'debug' : 'warn']({ err: error, route: routeOf(request) }, 'A reply was cut short.')
+    request.log[callerLeft ? 'debug' : 'warn'](
+      { err: error, route: routeOf(request) },
+      'A reply was cut short.',
+    )
   }
 
   override headersAlreadySent(_error: unknown, request: FastifyRequest): void {

@@ -16,7 +16,10 @@ export async function createHttpServer(
   timeouts: Timeouts,
 ): Promise<FastifyInstance> {
   const pair = await loadTlsPair(config, log)
-  const limits = { maxHeaderSize: MAX_HEADER_SIZE, connectionsCheckingInterval: Math.ceil(timeouts.headers / 5) }
+  const limits = {
+    maxHeaderSize: MAX_HEADER_SIZE,
+    connectionsCheckingInterval: Math.ceil(timeouts.headers / 5),
+  }
   const options: FastifyHttpOptions<Server> = {
     ...(pair ? { https: { ...limits, ...pair, handshakeTimeout: timeouts.headers } } : { http: limits }),
     connectionTimeout: timeouts.idle,

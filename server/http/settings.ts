@@ -40,7 +40,9 @@ function publicSettings({ customize, defaultExpiry, maxExpiry, vault }: Config):
     vault: vault !== undefined,
     requireLoginToCreate: vault?.requireLoginToCreate ?? false,
   }
-  return Object.fromEntries(Object.entries(all).filter(([key]) => key in PUBLIC_KEYS)) as unknown as PublicSettings
+  return Object.fromEntries(
+    Object.entries(all).filter(([key]) => key in PUBLIC_KEYS),
+  ) as unknown as PublicSettings
 }
 
 export function pageSettings(config: Config): PageSettings {

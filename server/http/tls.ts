@@ -33,7 +33,9 @@ async function writeSelfSigned(certFile: string, keyFile: string, host: string):
     // Appended, because both settings may name one file.
     writeFileSync(certFile, `${pair.cert.trim()}\n`, { flag: 'a' })
   } catch (error) {
-    throw settingError(`A self-signed pair cannot be written to ${certFile} and ${keyFile}: ${causeOf(error)}.`)
+    throw settingError(
+      `A self-signed pair cannot be written to ${certFile} and ${keyFile}: ${causeOf(error)}.`,
+    )
   }
 }
 
@@ -49,7 +51,10 @@ export async function loadTlsPair(
     log.warn(`Wrote a self-signed certificate, valid for a year, to ${certFile}. Browsers will warn of it.`)
   }
   const prefix = selfSignIfMissing ? 'TLS_' : ''
-  const pair = { cert: readTextFile(certFile, `${prefix}CERT_FILE`), key: readTextFile(keyFile, `${prefix}KEY_FILE`) }
+  const pair = {
+    cert: readTextFile(certFile, `${prefix}CERT_FILE`),
+    key: readTextFile(keyFile, `${prefix}KEY_FILE`),
+  }
   try {
     if (!pair.cert || !pair.key) throw new Error('empty')
     createSecureContext(pair)
