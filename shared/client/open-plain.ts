@@ -72,7 +72,7 @@ async function download(
   }
 }
 
-async function looksEncrypted(text: ByteSource): Promise<boolean> {
+export async function looksEncrypted(text: ByteSource): Promise<boolean> {
   const start: number[] = []
   for await (const chunk of text.read()) {
     start.push(...chunk.subarray(0, ENCRYPTED_START.length))

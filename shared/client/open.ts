@@ -4,7 +4,7 @@ import { failure } from '../errors.js'
 import { type KeyReading, type ParsedLink, parseLink, readKey } from '../link.js'
 import { loadSettings } from './http.js'
 import { volatileMemory } from './memory.js'
-import { pendingPlain } from './open-plain.js'
+import { looksEncrypted, pendingPlain } from './open-plain.js'
 import { peek, pendingShare } from './open-share.js'
 import type { PeekOptions, PendingSecret } from './types.js'
 
@@ -43,7 +43,11 @@ export async function peekSecret(text: string, options: PeekOptions = {}): Promi
   await loadPrimitives()
 
   const stored = promisesTags ? undefined : await memory.loadCiphertext(id)
+  if (stored && link.keys.length === 0 && (await looksEncrypted(stored)))
+    throw failure('link_incomplete', 'The link is incomplete: its key is missing.')
   if (stored) return pendingPlain(link, options, memory, stored)
+  // Without its key, a share that this reader has claimed would look as if it were gone.
+  if (!key && (await memory.loadClaim(id))) throw failure('link_incomplete')
 
   // ots cannot be asked ahead, so there only the link's own shape shows that its key is missing.
   let needsKey = link.clipped

@@ -1,0 +1,53 @@
+import { expect, test } from 'vitest'
+import { acceptsFile, checkFiles, safeFileName } from '../../shared/files.js'
+
+test.each([
+  ['', 'a.exe', '', true],
+  ['text/plain', 'a', 'text/plain; charset=utf-8', true],
+  ['.pdf', 'A.PDF', '', true],
+  ['image/*, .PDF , text/csv', 'a.pdf', '', true],
+  ['image/*', 'a', 'IMAGE/png', true],
+  ['*/*', 'a', '', true],
+  ['.tar.gz', 'a.tar.gz', '', true],
+  ['image/*', 'a.png', 'text/plain', false],
+  ['.pdf', 'pdf', 'application/pdf', false],
+  ['text/plain', 'a', 'text/plainer', false],
+])('the rule %j and a file %j of type %j: %s', (rule, name, type, accepted) => {
+  expect(acceptsFile(rule, { name, type })).toBe(accepted)
+})
+
+test('files up to the limit pass, and the one that passes it is named', () => {
+  const settings = { acceptedFileTypes: '', maxAttachmentSizeTotal: 10 }
+  const files = (size) => [
+    { name: 'a', type: '', size: 5 },
+    { name: 'b', type: '', size },
+  ]
+  expect(() => checkFiles(files(5), settings)).not.toThrow()
+  const refusal = (code, details = {}) => expect.objectContaining({ code, details })
+  expect(() => checkFiles(files(6), settings)).toThrow(refusal('files_too_large', { file: 'b', limit: 10 }))
+  expect(() => checkFiles(files(1), { ...settings, acceptedFileTypes: '.pdf' })).toThrow(
+    refusal('file_type', { file: 'a' }),
+  )
+  expect(() => checkFiles(files(1), { ...settings, disableFileAttachment: true })).toThrow(
+    refusal('files_disabled'),
+  )
+})
+
+test.each([
+  ['ö.zip', 'ö.zip'],
+  ['鍵.p12', '鍵.p12'],
+  ['Schlüssel <1>.txt', 'Schlüssel <1>.txt'],
+  ['.env', '.env'],
+  ['../x', 'x'],
+  ['C:\\x\\y', 'y'],
+  ['/etc/passwd/', 'passwd'],
+  ['', 'attachment'],
+  ['..', 'attachment'],
+  ['a\0\n\x1b.txt', 'a___.txt'],
+  ['a\u202etxt.exe', 'a_txt.exe'],
+  ['name.txt:stream', 'name.txt_stream'],
+  ['NUL.txt', '_NUL.txt'],
+  [`${'é'.repeat(400)}.txt`, `${'é'.repeat(118)}.txt`],
+])('a file named %j is saved as %j', (name, saved) => {
+  expect(safeFileName(name)).toBe(saved)
+})
