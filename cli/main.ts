@@ -1,7 +1,61 @@
 #!/usr/bin/env node
 import { Command } from 'commander'
+import { VERSION } from '../server/package.js'
+import { ReadonceError } from '../shared/errors.js'
+import { addSharingCommands } from './commands.js'
+import { logLevelOption } from './options.js'
 import { addServeCommand } from './serve.js'
+import { log, setLogLevel } from './terminal.js'
+
+const INTERRUPTED = 130
+
+/** Commander quotes the word that it did not understand, which may be a link or a passphrase. */
+function withoutValues(message: string): string {
+  return message.replace(/(unknown (?:option|command)) '([^]*)'/, (_, problem: string, word: string) => {
+    const [name = ''] = word.split('=')
+    return /^[a-z-]{1,24}$/i.test(name) ? `${problem} '${name}'` : problem
+  })
+}
+
+/** ots-cli's one switch can also be given a value. */
+function spellOutSwitch(argument: string): string[] {
+  const [, value] = /^--no-text=(true|false)$/.exec(argument) ?? []
+  if (!value) return [argument]
+  return value === 'true' ? ['--no-text'] : []
+}
+
+function describe(error: unknown): string {
+  if (!(error instanceof ReadonceError))
+    return error instanceof Error ? String(error.stack) : 'Unexpected failure.'
+  const { file, endedAt, retryAfter } = error.details
+  return [
+    file !== undefined && `${file}:`,
+    error.message,
+    endedAt && `That was at ${endedAt}.`,
+    retryAfter && `Try again in ${retryAfter} s.`,
+  ]
+    .filter(Boolean)
+    .join(' ')
+}
 
 const program = new Command('readonce')
+  .description('Hands a password or a file to someone, once.')
+  .version(VERSION, '--version')
+  .enablePositionalOptions()
+  .addOption(logLevelOption().hideHelp())
+  .configureOutput({ outputError: (message, write) => write(withoutValues(message)) })
+  .hook('preAction', (root, command) =>
+    setLogLevel(command.opts().logLevel ?? root.opts().logLevel ?? 'info'),
+  )
+addSharingCommands(program)
 addServeCommand(program)
-await program.parseAsync()
+
+try {
+  await program.parseAsync(process.argv.flatMap(spellOutSwitch))
+} catch (error) {
+  log('panic', `readonce: ${describe(error)}`)
+  const { advice, code } = error as { advice?: string; code?: string }
+  if (advice) log('panic', advice)
+  // An open standard input or a server's handles must not keep a failed command alive.
+  process.stderr.write('', () => process.exit(code === 'cancelled' ? INTERRUPTED : 1))
+}

@@ -1,0 +1,47 @@
+// Turns the shared flags into the client's options.
+import { unescape } from 'node:querystring'
+import { readTextFile } from '../server/config/text-file.js'
+import type { RequestOptions } from '../shared/client/types.js'
+import type { ConnectionFlags, PassphraseFlags } from './options.js'
+import { commandError, log } from './terminal.js'
+
+const RETRY_NOTICE_MS = 5000
+
+const basic = (credentials: string): string => `Basic ${Buffer.from(credentials).toString('base64')}`
+
+function credentialsIn(address: string): string | undefined {
+  const [, credentials] = /^https?:\/\/([^/?#\s]+)@/i.exec(address) ?? []
+  return credentials && unescape(credentials)
+}
+
+/** @param address An instance or a link, which may start with `user:password@`. */
+export function requestOptions({ user, header = [] }: ConnectionFlags, address = ''): RequestOptions {
+  const headers: Record<string, string> = {}
+  if (user && !user.includes(':')) throw commandError('--user must have the form user:password.')
+  const credentials = user || credentialsIn(address)
+  if (credentials) headers.authorization = basic(credentials)
+  // ots-cli takes several headers in one flag, with commas between them.
+  for (const line of header.flatMap((flag) => flag.split(/,(?=[\w-]+: )/))) {
+    const [, name, value = ''] = /^\s*([\w-]+)\s*:(.*)$/.exec(line) ?? []
+    if (!name) throw commandError('--header must have the form "Name: value".')
+    headers[name.toLowerCase()] = value.trim()
+  }
+
+  let noticed = 0
+  const onRetry = (): void => {
+    if (Date.now() - noticed < RETRY_NOTICE_MS) return
+    noticed = Date.now()
+    log('info', 'The server is not answering. Trying again.')
+  }
+  return { headers, onRetry }
+}
+
+/** The passphrase from a file or the environment, if one is given. */
+export function givenPassphrase({ passphraseFile }: PassphraseFlags): string | undefined {
+  const { READONCE_PASSPHRASE: variable, READONCE_PASSPHRASE_FILE: variableFile } = process.env
+  const path = passphraseFile ?? variableFile
+  if (!path) return variable || undefined
+  const passphrase = readTextFile(path).replace(/\n$/, '')
+  if (!passphrase) throw commandError(`The passphrase file ${path} is empty.`)
+  return passphrase
+}

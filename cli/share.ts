@@ -1,0 +1,65 @@
+// Makes a link and reports it, for `create` and `vault share` alike.
+import { parseDuration } from '../server/config/units.js'
+import { createSecret } from '../shared/client/create.js'
+import type { CreateOptions } from '../shared/client/types.js'
+import type { PreparedKey } from '../shared/crypto/keys.js'
+import { failure, isFailure } from '../shared/errors.js'
+import { normalizeInstance } from '../shared/link.js'
+import { givenPassphrase, requestOptions } from './connection.js'
+import type { ShareFlags } from './options.js'
+import { promptNew } from './prompt.js'
+import { DAY_MS, loadLogin, saveRecord } from './state.js'
+import { commandError, interruption, log, print, printJson, progressLine } from './terminal.js'
+
+const RECEIPT_LIFE_MS = 7 * DAY_MS
+
+export interface SentRecord {
+  instance: string
+  ownerToken: string
+}
+
+/** Checks the flags, and asks for the passphrase, before any secret has been typed or read. */
+export async function shareOptions(flags: ShareFlags): Promise<CreateOptions> {
+  const instance = normalizeInstance(flags.instance)
+  const expire = parseDuration(flags.expire ?? '0')
+  if (expire === undefined)
+    throw commandError('--expire must be whole seconds, written like 90s, 1h30m or 7d.')
+  if (!/^[1-9]\d{0,8}$/.test(flags.reads ?? '1'))
+    throw commandError('--reads must be a whole number from 1 up.')
+
+  const options = requestOptions(flags, flags.instance)
+  const login = await loadLogin(instance)
+  return {
+    ...options,
+    headers: { ...(login && { authorization: `Bearer ${login}` }), ...options.headers },
+    instance,
+    expire,
+    reads: Number(flags.reads ?? 1),
+    passphrase: flags.askPassphrase ? await promptNew('Passphrase') : givenPassphrase(flags),
+  }
+}
+
+function explain(error: unknown): never {
+  if (!isFailure(error, 'login_required')) throw error
+  throw failure(error.code, `${error.message} Use -u or -H for a proxy's login, or \`readonce vault login\`.`)
+}
+
+export async function share(
+  options: CreateOptions,
+  { json }: ShareFlags,
+  prepared?: PreparedKey,
+): Promise<void> {
+  const watched = { ...options, signal: interruption(), onProgress: progressLine('Sent') }
+  const { link, id, expiresAt, ownerToken } = await createSecret(watched, prepared).catch(explain)
+
+  if (ownerToken) {
+    const keepUntil = expiresAt ? new Date(Date.parse(expiresAt) + RECEIPT_LIFE_MS) : undefined
+    const record: SentRecord = { instance: options.instance, ownerToken }
+    await saveRecord('sent', id, record, keepUntil).catch((error: Error) =>
+      log('warning', `${error.message} \`status\` and \`burn\` will not know this link.`),
+    )
+  }
+  log('info', expiresAt ? `Secret created. It expires at ${expiresAt}.` : 'Secret created. It never expires.')
+  if (json) await printJson({ link, id, expires_at: expiresAt ?? null, owner_token: ownerToken ?? null })
+  else await print(`${link}\n`)
+}
