@@ -1,0 +1,79 @@
+import type { Socket } from 'node:net'
+import type { FastifyReply } from 'fastify'
+import { failure } from '../../../shared/errors.js'
+
+const LONGEST_WAIT = 30_000
+const LONGEST_QUEUE = 1000
+/** While others wait, a holder must be on course to move its bytes within this time, after a head start. */
+const PACE = 120_000
+const HEAD_START = 10_000
+
+interface Holder {
+  bytes: number
+  socket: Socket
+  admit(): void
+  refuse(error: Error): void
+  /** When it began to wait, or was admitted, and what its socket had moved by then. */
+  since: number
+  moved: number
+}
+
+const movedBy = (socket: Socket): number => socket.bytesRead + socket.bytesWritten - socket.writableLength
+
+/** Bounds the bytes that requests and replies hold in memory. The excess waits its turn. */
+export class ByteBudget {
+  readonly #size: number
+  readonly #holders = new Set<Holder>()
+  readonly #queue = new Set<Holder>()
+  #used = 0
+  #timer?: NodeJS.Timeout
+
+  constructor(size: number) {
+    this.#size = size
+  }
+
+  /** Holds `bytes` until the reply has been sent or its caller has gone. More than the whole budget goes alone. */
+  hold(bytes: number, reply: FastifyReply): Promise<void> {
+    return new Promise((admit, refuse) => {
+      const { socket } = reply.request.raw
+      if (socket.destroyed || this.#queue.size >= LONGEST_QUEUE) return refuse(busy())
+      const holder = { bytes, socket, admit, refuse, since: Date.now(), moved: 0 }
+      const leave = (): void => {
+        socket.off('close', leave)
+        if (this.#holders.delete(holder)) this.#used -= bytes
+        else this.#turnAway(holder)
+        this.#admitNext()
+      }
+      reply.raw.once('close', leave)
+      socket.once('close', leave) // A reply that is pipelined behind another never hears of it.
+      this.#queue.add(holder)
+      this.#admitNext()
+    })
+  }
+
+  #admitNext(): void {
+    for (const holder of this.#queue) {
+      if (this.#used > 0 && this.#used + holder.bytes > this.#size) break
+      this.#queue.delete(holder)
+      this.#holders.add(Object.assign(holder, { since: Date.now(), moved: movedBy(holder.socket) }))
+      this.#used += holder.bytes
+      holder.admit()
+    }
+    if (this.#queue.size > 0) this.#timer ??= setTimeout(() => this.#review(), 1000).unref()
+  }
+
+  #review(): void {
+    this.#timer = undefined
+    const now = Date.now()
+    for (const { socket, bytes, since, moved } of this.#queue.size > 0 ? this.#holders : [])
+      if (movedBy(socket) - moved < (bytes * (now - since - HEAD_START)) / PACE) socket.destroy()
+    for (const holder of this.#queue) if (now - holder.since >= LONGEST_WAIT) this.#turnAway(holder)
+    this.#admitNext()
+  }
+
+  #turnAway(holder: Holder): void {
+    if (this.#queue.delete(holder)) holder.refuse(busy())
+  }
+}
+
+const busy = (): Error => failure('busy', undefined, { retryAfter: 5 })

@@ -1,0 +1,174 @@
+// The encodings that /api/create takes. A large secret is decoded within the body's own buffer, without a copy.
+import { isUtf8 } from 'node:buffer'
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { Busboy } from '@fastify/busboy'
+import type { Bytes } from '../../../shared/bytes.js'
+import { failure, isFailure } from '../../../shared/errors.js'
+import { JsonReader } from '../../../shared/meta/json.js'
+import { parseJsonObject, SMALL_BODY_SIZE } from './body.js'
+
+export interface CreateBody {
+  secret?: Buffer
+  upload?: unknown
+}
+
+type Encoding = 'json' | 'form' | 'multipart'
+
+const ENCODINGS = new Map<string, Encoding>([
+  ['application/json', 'json'],
+  ['application/x-www-form-urlencoded', 'form'],
+  ['multipart/form-data', 'multipart'],
+  ['text/plain', 'form'], // What fetch calls a string.
+  ['', 'form'],
+])
+const MAX_FIELDS = 100
+const SLICE_SIZE = 64 * 1024
+const [PERCENT, PLUS, SPACE] = Buffer.from('%+ ')
+
+const notText = (): Error =>
+  failure('invalid_request', 'The secret must be UTF-8 text. Send other bytes as base64.')
+const notString = (): Error => failure('invalid_request', 'The field "secret" must be a string.')
+const tooMuchElse = (): Error =>
+  failure('invalid_request', 'The request body holds too much besides the secret.')
+
+export function encodingOf(contentType = ''): Encoding {
+  const encoding =
+    ENCODINGS.get(contentType) ?? ENCODINGS.get(contentType.replace(/;.*/s, '').trim().toLowerCase())
+  if (!encoding)
+    throw failure('unsupported_type', 'Send the secret as JSON, as a URL-encoded form or as multipart.')
+  return encoding
+}
+
+/** Leaves room for what base64 grows by: escaped line breaks in JSON, and escaped `+` and `/` in a form. */
+export function bodyLimit(encoding: Encoding, maxSecretSize: number): number {
+  return maxSecretSize + Math.ceil(maxSecretSize / (encoding === 'form' ? 8 : 32)) + 16 * 1024
+}
+
+export async function parseCreateBody(body: Buffer, contentType: string | undefined): Promise<CreateBody> {
+  const encoding = encodingOf(contentType)
+  // `curl -d` calls everything a form.
+  const json = encoding === 'json' || (encoding === 'form' && /^\s*[{[]/.test(body.toString('latin1', 0, 64)))
+  if (json) {
+    if (!isUtf8(body)) throw notText()
+    return body.length > SMALL_BODY_SIZE ? { secret: await fromLargeJson(body) } : fromJson(body)
+  }
+  const secret = await (encoding === 'form' ? fromForm(body) : fromMultipart(body, contentType ?? ''))
+  if (secret && !isUtf8(secret)) throw notText()
+  return { secret }
+}
+
+/** Cuts a body up, and lets other requests run after each mebibyte. */
+async function* slicesOf(body: Buffer): AsyncGenerator<Buffer> {
+  for (let start = 0; start < body.length; start += SLICE_SIZE) {
+    if (start > 0 && start % 2 ** 20 === 0) await nextTurn()
+    yield body.subarray(start, start + SLICE_SIZE)
+  }
+}
+
+function fromJson(body: Buffer): CreateBody {
+  const { secret = null, upload } = parseJsonObject(body)
+  if (secret === null) return { upload }
+  if (typeof secret !== 'string') throw notString()
+  if (/\p{Surrogate}/u.test(secret)) throw notText()
+  return { secret: Buffer.from(secret), upload }
+}
+
+async function fromLargeJson(body: Buffer): Promise<Buffer> {
+  let inSecret = false
+  let otherSlices = 0
+  const reader = new JsonReader(
+    (async function* () {
+      for await (const slice of slicesOf(body)) {
+        if (!inSecret && ++otherSlices > 3) throw tooMuchElse()
+        yield slice as Bytes
+      }
+    })(),
+  )
+  let size: number | undefined
+  try {
+    for await (const key of reader.object()) {
+      if (key !== 'secret') {
+        await reader.skip()
+        continue
+      }
+      if (size !== undefined) throw failure('invalid_request', 'The field "secret" is given twice.')
+      size = 0
+      inSecret = true
+      for await (const bytes of reader.string()) {
+        body.set(bytes, size)
+        size += bytes.length
+      }
+      inSecret = false
+    }
+    await reader.end()
+  } catch (error) {
+    if (isFailure(error, 'document_limit')) throw tooMuchElse()
+    if (isFailure(error, 'invalid_document'))
+      throw failure('invalid_json', 'The request body is not valid JSON with a string as "secret".')
+    throw error
+  }
+  return body.subarray(0, size ?? 0)
+}
+
+function hexValue(byte = 0): number {
+  if (byte >= 0x30 && byte <= 0x39) return byte - 0x30
+  const letter = byte | 0x20
+  return letter >= 0x61 && letter <= 0x66 ? letter - 0x57 : NaN
+}
+
+/** As in a browser's `URLSearchParams`, a `%` that starts no escape stands for itself. */
+async function fromForm(body: Buffer): Promise<Buffer | undefined> {
+  const name = body.toString('latin1', 0, SMALL_BODY_SIZE).match(/(?:^|&)secret=/)
+  if (name?.index === undefined) return undefined
+  const rest = body.subarray(name.index + name[0].length)
+  const end = rest.indexOf('&')
+  const value = end < 0 ? rest : rest.subarray(0, end)
+
+  let from = 0
+  let to = 0
+  const decodeUpTo = (stop: number): void => {
+    for (; from < stop; from++) {
+      let byte = value[from] ?? 0
+      if (byte === PLUS) byte = SPACE ?? 0
+      else if (byte === PERCENT) {
+        const escaped = hexValue(value[from + 1]) * 16 + hexValue(value[from + 2])
+        if (escaped >= 0) [byte, from] = [escaped, from + 2]
+      }
+      value[to++] = byte
+    }
+  }
+  for await (const slice of slicesOf(value)) decodeUpTo(slice.byteOffset - value.byteOffset + slice.length)
+  return value.subarray(0, to)
+}
+
+/** Takes the first part named `secret`, be it a field or a file. */
+async function fromMultipart(body: Buffer, contentType: string): Promise<Buffer | undefined> {
+  let pieces: Buffer[] | undefined
+  try {
+    const limits = { parts: MAX_FIELDS }
+    const parser = new Busboy({ headers: { 'content-type': contentType }, isPartAFile: () => true, limits })
+    await new Promise<void>((resolve, reject) => {
+      parser.on('finish', resolve).on('error', reject)
+      parser.on('partsLimit', () => parser.destroy(tooMuchElse()))
+      parser.on('file', (name, part) => {
+        const kept = name === 'secret' && !pieces ? (pieces = []) : undefined
+        part.on('error', reject).on('data', (piece: Buffer) => kept?.push(piece as never))
+      })
+      void (async () => {
+        for await (const slice of slicesOf(body)) if (!parser.destroyed) parser.write(slice)
+        parser.end()
+      })().catch(reject)
+    })
+  } catch (error) {
+    throw isFailure(error)
+      ? error
+      : failure('invalid_request', 'The request body is not a valid multipart form.')
+  }
+  return (
+    pieces &&
+    body.subarray(
+      0,
+      pieces.reduce((size, piece) => size + piece.copy(body, size), 0),
+    )
+  )
+}

@@ -1,0 +1,107 @@
+// /api/get: the one-step read of ots, for plain secrets and shares alike.
+import { Readable } from 'node:stream'
+import { StringDecoder } from 'node:string_decoder'
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { failure } from '../../../shared/errors.js'
+import { base64Size, partCount, TAG_SIZE } from '../../../shared/sizes.js'
+import { claimById, release, usePart } from '../rules.js'
+import type { ShareStore } from '../store.js'
+import { newToken } from '../tokens.js'
+import { SMALL_BODY_SIZE } from './body.js'
+import { checkCallerPresent, countReadFailures, idOf, TRANSFER_SIZE, type RouteParts } from './common.js'
+import { GET } from './schemas.js'
+
+const [OPENING, CLOSING] = ['{"success":true,"secret":"', '"}']
+
+/** A piece may end within a character, so the decoder carries the rest over. */
+async function* escaped(pieces: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  const decoder = new StringDecoder()
+  for await (const piece of pieces) yield JSON.stringify(decoder.write(piece)).slice(1, -1)
+  yield decoder.end()
+}
+
+/** Parts end on base64 boundaries, so each is encoded alone. */
+async function* base64Parts(
+  store: ShareStore,
+  id: string,
+  token: string,
+  size: number,
+): AsyncGenerator<string> {
+  for (let index = 0; index < partCount(size); index++) {
+    await store.changeShare(id, usePart(token, index))
+    const part = await store.getPart(id, index)
+    if (!part) throw failure('not_found')
+    yield part.toString('base64', 0, part.length - TAG_SIZE)
+  }
+}
+
+/** Fetches a piece only when the reader has taken the one before. `erase` runs however the transfer ends. */
+function stream(reply: FastifyReply, text: AsyncIterable<string>, erase: () => Promise<void>): FastifyReply {
+  let erasing: Promise<void> | undefined
+  const eraseOnce = (): Promise<void> => (erasing ??= erase().catch(() => {})) // It lapses by itself otherwise.
+  async function* document(): AsyncGenerator<string> {
+    let opening = OPENING // Held back, so that a failure at the first piece is still a proper reply.
+    for await (const piece of text) {
+      yield opening + piece
+      opening = ''
+    }
+    await eraseOnce()
+    yield CLOSING
+  }
+  const body = Readable.from(document(), { objectMode: false }).once('close', () => void eraseOnce())
+  return reply.type('application/json; charset=utf-8').send(body)
+}
+
+export function getRoutes(
+  app: FastifyInstance,
+  { metrics, now, rateLimits, store, transfers }: RouteParts,
+): void {
+  /** Comes before anything is spent, since the wait may end in a refusal. */
+  async function waitForMemory(reply: FastifyReply): Promise<void> {
+    await transfers.hold(TRANSFER_SIZE, reply)
+    checkCallerPresent(reply.request)
+  }
+
+  async function sendLargePlain(id: string, reply: FastifyReply): Promise<FastifyReply> {
+    await waitForMemory(reply)
+    const taken = await store.takeLargePlain(id)
+    if (!taken) throw failure('not_found')
+    metrics.read()
+    return stream(reply, escaped(taken.pieces), taken.discard)
+  }
+
+  async function sendShare(id: string, reply: FastifyReply): Promise<FastifyReply> {
+    const share = await store.getShare(id)
+    if (!share) throw failure('not_found')
+    const token = newToken()
+    const claim = claimById(token)
+    claim(share, now()) // A trial, so that a refusal does not wait for memory.
+    if (share.size > SMALL_BODY_SIZE) await waitForMemory(reply)
+    await store.changeShare(id, claim)
+    metrics.read()
+    reply.header('content-length', OPENING.length + base64Size(share.size) + CLOSING.length)
+    return stream(reply, base64Parts(store, id, token, share.size), () =>
+      store.changeShare(id, release(token)),
+    )
+  }
+
+  async function get(request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
+    const id = idOf(request)
+    checkCallerPresent(request)
+    const secret = await store.takePlain(id)
+    if (secret === undefined) return sendShare(id, reply)
+    if (secret === 'large') return sendLargePlain(id, reply)
+    metrics.read()
+    return { success: true, secret: secret.toString() }
+  }
+
+  app.route({
+    method: ['GET', 'POST'],
+    url: '/api/get/:id',
+    exposeHeadRoute: false, // Fastify would answer HEAD by running the handler.
+    schema: GET,
+    onRequest: rateLimits.read,
+    onError: countReadFailures(metrics),
+    handler: get,
+  })
+}

@@ -1,0 +1,52 @@
+import type { FastifyInstance, HTTPMethods } from 'fastify'
+import { failure } from '../../../shared/errors.js'
+import type { AppContext, Guard } from '../../context.js'
+import type { ShareStore } from '../store.js'
+import { abandonBody } from './body.js'
+import { ByteBudget } from './budget.js'
+import { checkedByRoute } from './common.js'
+import { createRoutes } from './create.js'
+import { getRoutes } from './get.js'
+import { protocolRoutes } from './protocol.js'
+
+const TRANSFERS_BUDGET = 128 * 2 ** 20
+
+interface ShareRoutesOptions {
+  context: AppContext
+  store: ShareStore
+  /** Run on `/api/create` and `/api/isWritable`, where every secret starts. */
+  createGuards: Guard[]
+}
+
+/** The ots API and the share protocol. */
+export async function shareRoutes(app: FastifyInstance, options: ShareRoutesOptions): Promise<void> {
+  // Each route reads its own body, once it knows the limit and has the memory.
+  app.removeAllContentTypeParsers()
+  app.addContentTypeParser('*', (_request, _body, done) => done(null))
+  app.setValidatorCompiler(checkedByRoute)
+  app.addHook('onError', (request, _reply, _error, done) => {
+    abandonBody(request.raw)
+    done()
+  })
+
+  const parts = { ...options.context, store: options.store, transfers: new ByteBudget(TRANSFERS_BUDGET) }
+  createRoutes(app, parts, options.createGuards)
+  getRoutes(app, parts)
+  protocolRoutes(app, parts)
+
+  // ots takes these two, and so burns a secret for a link scanner, or puts one in the proxy's log.
+  refuseMethod(app, 'HEAD', '/api/get/:id', 'GET, POST')
+  refuseMethod(app, 'GET', '/api/create', 'POST')
+}
+
+function refuseMethod(app: FastifyInstance, method: HTTPMethods, url: string, allowed: string): void {
+  app.route({
+    method,
+    url,
+    schema: { hide: true } as object,
+    async handler(_request, reply) {
+      reply.header('allow', allowed)
+      throw failure('method_not_allowed')
+    },
+  })
+}

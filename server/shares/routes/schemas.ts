@@ -1,0 +1,190 @@
+// The routes' schemas. They check requests, shape replies, and make up the OpenAPI document.
+import { Type, type TObject, type TProperties, type TSchema } from 'typebox'
+import { SHARE_TOKEN_HEADER } from '../../../shared/api.js'
+import { ERRORS, type ErrorCode } from '../../../shared/errors.js'
+import { HEX_32 } from '../tokens.js'
+
+const hex32 = (description: string) => Type.String({ pattern: HEX_32.source, description })
+const time = (description: string) => Type.String({ format: 'date-time', description })
+const binary = Type.String({ contentMediaType: 'application/octet-stream' })
+const state = Type.String({ enum: ['uploading', 'waiting', 'read', 'burned', 'expired'] })
+const expiresAt = Type.Optional(time('Absent if it never expires.'))
+const size = Type.Integer({ description: 'Bytes of the binary OpenSSL file, without tags.' })
+const salt = Type.String({ description: "The file's 8 bytes of salt, in hex." })
+const linkProof = hex32('Derived from the key alone.')
+const id = Type.String({ description: 'The `secret_id` from its creation.' })
+const idParams = Type.Object({ id })
+const partParams = Type.Object({ id, index: Type.String({ description: 'The number of the part, from 0.' }) })
+const noContent = Type.Null({ description: 'Done.' })
+
+function success(description: string, properties: TProperties): TObject {
+  return Type.Object({ success: Type.Boolean(), ...properties }, { description })
+}
+
+/** Optional here, so that a missing token gets the same 404 as a wrong one. */
+function token(kind: 'owner' | 'claim'): TObject {
+  return Type.Object({
+    [SHARE_TOKEN_HEADER]: Type.Optional(Type.String({ description: `The ${kind} token.` })),
+  })
+}
+
+/** One reply for each status among the codes, which it lists. */
+function failures(...codes: ErrorCode[]): Record<number, TSchema> {
+  const byStatus = new Map<number, ErrorCode[]>()
+  for (const code of [...codes, 'storage_unavailable' as const]) {
+    const { status } = ERRORS[code] as { status: number }
+    byStatus.set(status, [...(byStatus.get(status) ?? []), code])
+  }
+  const body = { success: Type.Boolean(), error: Type.String(), code: Type.String() }
+  return Object.fromEntries(
+    [...byStatus].map(([status, found]) => [status, Type.Object(body, { description: found.join(', ') })]),
+  )
+}
+
+export const UPLOAD = Type.Object({
+  size,
+  link_verifier: hex32('SHA-256 of the link proof.'),
+  read_verifier: hex32('SHA-256 of the read proof.'),
+  passphrase: Type.Optional(Type.Boolean({ description: 'Whether the reader needs one.' })),
+  reads: Type.Optional(Type.Integer({ description: 'From 1, the default, to `maxReads`.' })),
+})
+
+export const CREATE = {
+  tags: ['ots', 'shares'],
+  summary: 'Store a secret, or begin the upload of a share',
+  consumes: ['application/json', 'application/x-www-form-urlencoded', 'multipart/form-data'],
+  querystring: Type.Object({
+    expire: Type.Optional(Type.Integer({ minimum: 0, description: 'Seconds to keep it; 0 is the default.' })),
+  }),
+  body: Type.Object(
+    { secret: Type.Optional(Type.String({ minLength: 1 })), upload: Type.Optional(UPLOAD) },
+    { description: 'One of the two. `upload` needs JSON.' },
+  ),
+  response: {
+    201: success('Stored, or reserved.', {
+      expires_at: expiresAt,
+      secret_id: Type.String({ format: 'uuid' }),
+      owner_token: Type.Optional(hex32('Only for an upload.')),
+    }),
+    ...failures(
+      ...(['invalid_request', 'invalid_json', 'invalid_expiry', 'invalid_reads', 'secret_missing'] as const),
+      ...(['login_required', 'too_large', 'unsupported_type', 'rate_limited', 'too_many_uploads'] as const),
+      ...(['busy', 'storage_full'] as const),
+    ),
+  },
+}
+
+export const GET = {
+  tags: ['ots'],
+  summary: 'Read a secret, which destroys it',
+  params: idParams,
+  response: {
+    200: success('The text as it was posted, or the base64 of a share.', { secret: Type.String() }),
+    ...failures('passphrase_required', 'not_found', 'rate_limited', 'busy'),
+  },
+}
+
+export const IS_WRITABLE = {
+  tags: ['ots'],
+  summary: 'Ask whether the caller may create secrets',
+  response: { 204: noContent, 401: failures('login_required')[401] },
+}
+
+export const PUT_PART = {
+  tags: ['shares'],
+  summary: 'Upload a part',
+  consumes: ['application/octet-stream'],
+  params: partParams,
+  headers: token('owner'),
+  body: binary,
+  response: { 204: noContent, ...failures('invalid_part', 'not_found', 'busy', 'storage_full') },
+}
+
+export const PEEK = {
+  tags: ['shares'],
+  summary: 'Look at a secret without spending anything',
+  params: idParams,
+  body: Type.Object({ link_proof: Type.Optional(linkProof) }),
+  response: {
+    200: success('`tagged` and `encrypted` without a proof or for a plain secret, and the rest otherwise.', {
+      state,
+      tagged: Type.Optional(Type.Boolean({ description: 'Whether it is a share.' })),
+      encrypted: Type.Optional(Type.Boolean({ description: "Whether it starts like OpenSSL's base64." })),
+      ended_at: Type.Optional(time('When it was read, burned or expired.')),
+      size: Type.Optional(size),
+      salt: Type.Optional(salt),
+      passphrase: Type.Optional(Type.Boolean()),
+      reads_left: Type.Optional(Type.Integer()),
+      expires_at: expiresAt,
+    }),
+    ...failures('invalid_request', 'invalid_json', 'wrong_link', 'not_found', 'too_large', 'rate_limited'),
+  },
+}
+
+export const CLAIM = {
+  tags: ['shares'],
+  summary: 'Take one read',
+  params: idParams,
+  body: Type.Object({
+    link_proof: linkProof,
+    read_proof: hex32('Derived from the key, the passphrase and the salt.'),
+    claim_token: hex32('Random, and chosen by the reader. A repeat with it takes no further read.'),
+  }),
+  response: {
+    200: success('The parts can be downloaded.', { size, salt }),
+    ...failures(
+      ...(['invalid_request', 'invalid_json', 'wrong_link', 'wrong_passphrase', 'not_found'] as const),
+      ...(['too_large', 'rate_limited', 'too_many_attempts'] as const),
+    ),
+  },
+}
+
+export const GET_PART = {
+  tags: ['shares'],
+  summary: 'Download a part',
+  params: partParams,
+  headers: token('claim'),
+  response: {
+    200: {
+      description: 'The part and its tag.',
+      content: { 'application/octet-stream': { schema: binary } },
+    },
+    ...failures('invalid_part', 'not_found', 'busy'),
+  },
+}
+
+const ended = { 204: noContent, ...failures('not_found', 'rate_limited') }
+
+export const RELEASE = {
+  tags: ['shares'],
+  summary: 'End a claim once the reader has everything',
+  params: idParams,
+  headers: token('claim'),
+  response: ended,
+}
+
+export const RECEIPT = {
+  tags: ['shares'],
+  summary: 'Learn what became of a share',
+  params: idParams,
+  headers: token('owner'),
+  response: {
+    200: success('The receipt.', {
+      state,
+      created_at: time('When the upload began.'),
+      expires_at: expiresAt,
+      reads_left: Type.Integer(),
+      read_at: Type.Array(time('When a read was taken.')),
+      wrong_passphrases: Type.Integer(),
+    }),
+    ...failures('not_found', 'rate_limited'),
+  },
+}
+
+export const BURN = {
+  tags: ['shares'],
+  summary: 'Destroy a share, open claims included',
+  params: idParams,
+  headers: token('owner'),
+  response: ended,
+}

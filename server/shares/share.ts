@@ -1,0 +1,75 @@
+// What is stored about a share, and what follows from it at a given time. Times are milliseconds.
+import type { ShareState } from '../../shared/api.js'
+
+/** The version of the stored layout, in both stores. docs/storage.md describes it. */
+export const FORMAT_VERSION = 1
+
+/** A time that never comes, and that JSON, SQLite and Lua all hold exactly. */
+export const NEVER = Number.MAX_SAFE_INTEGER
+
+export const MINUTE = 60_000
+export const DAY = 24 * 60 * MINUTE
+const RECEIPT_LIFETIME = 7 * DAY
+
+export interface Upload {
+  /** Stands for the sender's address, and goes when the upload ends. */
+  client: string
+  /** A bit for each part that has arrived, in hex. */
+  received: string
+  count: number
+  lapsesAt: number
+}
+
+export interface Claim {
+  tokenHash: string
+  takenAt: number
+  /** 0 once it has been released or burned. */
+  lapsesAt: number
+}
+
+export interface Share {
+  size: number
+  ownerHash: string
+  linkVerifier: string
+  readVerifier: string
+  passphrase: boolean
+  createdAt: number
+  expiresAt: number
+  /** Present until the last part has arrived. */
+  upload?: Upload
+  salt: string
+  readsLeft: number
+  /** One for each read, kept after its end: they are the receipt's times. */
+  claims: Claim[]
+  wrongPassphrases: number
+  nextAttemptAt: number
+  burnedAt?: number
+}
+
+export function stateOf(share: Share, now: number): ShareState {
+  if (share.burnedAt !== undefined) return 'burned'
+  if (share.readsLeft === 0) return 'read'
+  if (now >= share.expiresAt) return 'expired'
+  return share.upload ? 'uploading' : 'waiting'
+}
+
+/** When the share stopped being readable, or will if nothing more happens. */
+export function endOf(share: Share): number {
+  return (
+    share.burnedAt ?? (share.readsLeft === 0 ? share.claims.at(-1)?.takenAt : undefined) ?? share.expiresAt
+  )
+}
+
+/** Until when a store keeps the parts. A reader who claimed in time may finish after the expiry. */
+export function partsKeptUntil(share: Share): number {
+  if (share.burnedAt !== undefined) return 0
+  if (share.upload) return Math.min(share.upload.lapsesAt, share.expiresAt)
+  const unclaimed = share.readsLeft > 0 ? share.expiresAt : 0
+  return share.claims.reduce((latest, claim) => Math.max(latest, claim.lapsesAt), unclaimed)
+}
+
+/** Until when a store keeps the record. An abandoned upload leaves no receipt. */
+export function recordKeptUntil(share: Share): number {
+  if (share.upload && share.upload.lapsesAt < share.expiresAt) return share.upload.lapsesAt
+  return Math.min(endOf(share) + RECEIPT_LIFETIME, NEVER)
+}

@@ -1,0 +1,92 @@
+import { closeSync, mkdirSync, openSync } from 'node:fs'
+import { dirname } from 'node:path'
+import Database from 'better-sqlite3'
+import { FORMAT_VERSION } from '../share.js'
+import { newerFormatMessage } from '../store.js'
+
+/** What rows count towards MAX_STORAGE besides their content, so that tiny secrets cannot outgrow it. */
+export const CONTENT_OVERHEAD = 128
+export const RECORD_OVERHEAD = 640
+
+const SCHEMA = `
+  -- One row for each secret that holds space. Its bytes are in "text" if it is small and plain, else in "parts".
+  CREATE TABLE contents (
+    id TEXT PRIMARY KEY,
+    size INTEGER NOT NULL,
+    kept_until INTEGER NOT NULL,
+    takeable INTEGER NOT NULL, -- 1 for a plain secret that waits for its reader
+    uploader TEXT,
+    text BLOB
+  ) STRICT;
+  CREATE INDEX contents_by_time ON contents (kept_until);
+  CREATE INDEX contents_by_uploader ON contents (uploader) WHERE uploader IS NOT NULL;
+
+  CREATE TABLE parts (id TEXT NOT NULL, number INTEGER NOT NULL, bytes BLOB NOT NULL, PRIMARY KEY (id, number)) STRICT;
+  -- Secrets that are gone, and whose parts are still being overwritten.
+  CREATE TABLE trash (id TEXT PRIMARY KEY) STRICT;
+
+  CREATE TABLE shares (id TEXT PRIMARY KEY, kept_until INTEGER NOT NULL, record TEXT NOT NULL) STRICT;
+  CREATE INDEX shares_by_time ON shares (kept_until);
+
+  CREATE TABLE totals (secrets INTEGER NOT NULL, bytes INTEGER NOT NULL) STRICT;
+  INSERT INTO totals VALUES (0, 0);
+  CREATE TRIGGER content_added AFTER INSERT ON contents BEGIN
+    UPDATE totals SET secrets = secrets + 1, bytes = bytes + new.size + ${CONTENT_OVERHEAD};
+  END;
+  CREATE TRIGGER content_removed AFTER DELETE ON contents BEGIN
+    UPDATE totals SET secrets = secrets - 1, bytes = bytes - old.size - ${CONTENT_OVERHEAD};
+    INSERT INTO trash SELECT old.id WHERE old.text IS NULL;
+  END;
+  CREATE TRIGGER share_added AFTER INSERT ON shares BEGIN
+    UPDATE totals SET bytes = bytes + ${RECORD_OVERHEAD};
+  END;
+  CREATE TRIGGER share_removed AFTER DELETE ON shares BEGIN
+    UPDATE totals SET bytes = bytes - ${RECORD_OVERHEAD};
+  END;
+
+  PRAGMA user_version = ${FORMAT_VERSION};
+`
+
+const versionOf = (db: Database.Database): number => db.pragma('user_version', { simple: true }) as number
+
+/** Looks through a read-only connection, since closing any other would fold the log into the file. */
+function refuseNewerFormat(file: string): void {
+  const db = new Database(file, { readonly: true })
+  try {
+    if (versionOf(db) > FORMAT_VERSION) throw new Error(newerFormatMessage(file, versionOf(db)))
+  } catch (error) {
+    throw error instanceof Database.SqliteError
+      ? new Error(`${file} cannot be opened: ${error.message}.`)
+      : error
+  } finally {
+    db.close()
+  }
+}
+
+/** Opens or creates the database, in memory if there is no `file`. */
+export function openDatabase(file?: string): Database.Database {
+  if (file) {
+    mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
+    closeSync(openSync(file, 'a', 0o600)) // SQLite gives its other files the mode of this one.
+    refuseNewerFormat(file)
+  }
+  // The driver waits for a lock on the main thread, so it must give up soon.
+  const db = new Database(file ?? ':memory:', { timeout: 1000 })
+  if (versionOf(db) === 0) db.pragma('auto_vacuum = INCREMENTAL')
+  db.pragma('journal_mode = WAL')
+  db.pragma('synchronous = FULL')
+  db.pragma('fullfsync = ON') // On macOS a plain fsync stops at the drive's cache.
+  db.pragma('secure_delete = ON')
+  db.pragma('temp_store = MEMORY')
+  if (versionOf(db) === 0) db.transaction(() => versionOf(db) === 0 && db.exec(SCHEMA)).immediate()
+  return db
+}
+
+/** Moves the log into the database and empties it. Until then, it still holds what has been deleted. */
+export function emptyLog(db: Database.Database): boolean {
+  try {
+    return db.pragma('wal_checkpoint(TRUNCATE)', { simple: true }) === 0
+  } catch {
+    return false
+  }
+}

@@ -1,0 +1,100 @@
+import type { Database } from 'better-sqlite3'
+import type { StoreOptions } from '../store.js'
+import { emptyLog } from './database.js'
+import { COMMIT_SIZE, type Writer } from './writer.js'
+
+const SWEEP_INTERVAL = 1000
+const EMPTY_LOG_INTERVAL = 5000
+const ROWS_PER_STEP = 250
+/** Unused pages that the file keeps for the next secrets, and how many of the rest one step gives back. */
+const SPARE_PAGES = 1024
+const PAGES_PER_STEP = 256
+
+/** Overwrites what has expired or been read, in steps small enough not to hold up requests. */
+export class Eraser {
+  readonly #db: Database
+  readonly #writer: Writer
+  readonly #options: StoreOptions
+  readonly #timers: NodeJS.Timeout[]
+  readonly #sql: ReturnType<typeof prepare>
+  #sweeping?: Promise<void>
+  #stopped = false
+
+  constructor(db: Database, writer: Writer, options: StoreOptions) {
+    this.#db = db
+    this.#writer = writer
+    this.#options = options
+    this.#sql = prepare(db)
+    this.#timers = [
+      setInterval(() => this.sweep(), SWEEP_INTERVAL).unref(),
+      setInterval(() => this.#emptyLog(), EMPTY_LOG_INTERVAL).unref(),
+    ]
+  }
+
+  sweep(): void {
+    this.#sweeping ??= this.#sweep()
+      .catch(() => {}) // The writer has logged it, and the next sweep tries again.
+      .finally(() => (this.#sweeping = undefined))
+  }
+
+  /** Leaves a large erasure unfinished. The next start takes it up. */
+  async stop(): Promise<void> {
+    this.#stopped = true
+    this.#timers.forEach(clearInterval)
+    await this.#sweeping
+  }
+
+  async #sweep(): Promise<void> {
+    while ((await this.#writer.run(() => this.#step(), COMMIT_SIZE)) && !this.#stopped);
+  }
+
+  /** Returns whether it found anything to do. */
+  #step(): boolean {
+    const now = this.#options.now()
+    const sql = this.#sql
+    let bytes = 0
+    let rows = 0
+    for (; rows < ROWS_PER_STEP && bytes < COMMIT_SIZE; rows++) {
+      const erased = sql.expireContent.get(now) ?? this.#erasePart() ?? sql.expireShare.get(now)
+      if (erased === undefined) break
+      bytes += erased
+    }
+    return rows > 0 || this.#shrink()
+  }
+
+  #erasePart(): number | undefined {
+    const id = this.#sql.nextInTrash.get()
+    if (id === undefined) return undefined
+    const part = this.#sql.somePart.get(id)
+    if (part) this.#sql.removePart.run(part.rowid)
+    else this.#sql.removeFromTrash.run(id)
+    return part?.size ?? 0
+  }
+
+  #shrink(): boolean {
+    if ((this.#db.pragma('freelist_count', { simple: true }) as number) <= SPARE_PAGES) return false
+    this.#db.exec(`PRAGMA incremental_vacuum(${PAGES_PER_STEP})`)
+    return true
+  }
+
+  #emptyLog(): void {
+    if (!emptyLog(this.#db))
+      this.#options.log.warn('The embedded store could not empty its log, which may still hold read secrets.')
+  }
+}
+
+function prepare(db: Database) {
+  const value = <Args extends unknown[], Value>(sql: string) => db.prepare<Args, Value>(sql).pluck()
+  return {
+    expireContent: value<[number], number>(
+      'DELETE FROM contents WHERE kept_until <= ? RETURNING iif(text IS NULL, 0, size) LIMIT 1',
+    ),
+    expireShare: value<[number], number>('DELETE FROM shares WHERE kept_until <= ? RETURNING 0 LIMIT 1'),
+    nextInTrash: value<[], string>('SELECT id FROM trash ORDER BY rowid DESC LIMIT 1'),
+    somePart: db.prepare<[string], { rowid: number; size: number }>(
+      'SELECT rowid, length(bytes) AS size FROM parts WHERE id = ? LIMIT 1',
+    ),
+    removePart: db.prepare<[number]>('DELETE FROM parts WHERE rowid = ?'),
+    removeFromTrash: db.prepare<[string]>('DELETE FROM trash WHERE id = ?'),
+  }
+}

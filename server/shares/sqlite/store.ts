@@ -1,0 +1,224 @@
+import { join } from 'node:path'
+import type { Database } from 'better-sqlite3'
+import { failure } from '../../../shared/errors.js'
+import type { Config } from '../../config/types.js'
+import { partsKeptUntil, recordKeptUntil, type Share } from '../share.js'
+import { PIECE_SIZE, piecesOf, PREVIEW_SIZE, TRANSIT_LIFETIME } from '../store.js'
+import type { Rule, ShareStore, StoreOptions, TakenSecret } from '../store.js'
+import { CONTENT_OVERHEAD, emptyLog, openDatabase, RECORD_OVERHEAD } from './database.js'
+import { Disk } from './disk.js'
+import { Eraser } from './eraser.js'
+import { Writer } from './writer.js'
+
+/** The embedded store, in `DATA_DIR` or in memory. */
+export class SqliteStore implements ShareStore {
+  readonly #config: Config
+  readonly #options: StoreOptions
+  readonly #db: Database
+  readonly #sql: ReturnType<typeof prepare>
+  readonly #writer: Writer
+  readonly #eraser: Eraser
+
+  constructor(config: Config, options: StoreOptions) {
+    this.#config = config
+    this.#options = options
+    this.#db = openDatabase(config.storageType === 'disk' ? join(config.dataDir, 'shares.db') : undefined)
+    this.#sql = prepare(this.#db)
+    this.#writer = new Writer(this.#db, this.#db.memory ? undefined : new Disk(this.#db), options.log)
+    this.#eraser = new Eraser(this.#db, this.#writer, options)
+  }
+
+  putPlain(id: string, text: Buffer, expiresAt: number): Promise<void> {
+    if (text.length > PIECE_SIZE) return this.#putLargePlain(id, text, expiresAt)
+    return this.#writer.run(() => {
+      this.#admit(text.length + CONTENT_OVERHEAD)
+      this.#sql.addText.run(id, text.length, expiresAt, text)
+    }, text.length)
+  }
+
+  async #putLargePlain(id: string, text: Buffer, expiresAt: number): Promise<void> {
+    await this.#writer.run(() => {
+      this.#admit(text.length + CONTENT_OVERHEAD)
+      this.#sql.reserve.run(id, text.length, this.#options.now() + TRANSIT_LIFETIME, null)
+    })
+    try {
+      await Promise.all(
+        Array.from(piecesOf(text), ([index, piece]) =>
+          this.#writer.run(() => {
+            this.#keepInTransit(id)
+            this.#addPart(id, index, piece)
+          }, piece.length),
+        ),
+      )
+      await this.#writer.run(() => this.#sql.makeTakeable.run(expiresAt, id))
+    } catch (error) {
+      await this.#discard(id)
+      throw error
+    }
+  }
+
+  previewPlain(id: string): Promise<Buffer | undefined> {
+    return this.#read(() => this.#sql.preview.get(id, this.#options.now()))
+  }
+
+  takePlain(id: string): Promise<Buffer | 'large' | undefined> {
+    return this.#writer.run(() => {
+      const row = this.#sql.findPlain.get(id, this.#options.now())
+      if (row?.text) this.#sql.removeRow.run(row.rowid)
+      return row && (row.text ?? 'large')
+    })
+  }
+
+  async takeLargePlain(id: string): Promise<TakenSecret | undefined> {
+    const now = this.#options.now()
+    const size = await this.#writer.run(() => this.#sql.takeLarge.get(now + TRANSIT_LIFETIME, id, now))
+    return size === undefined
+      ? undefined
+      : { pieces: this.#pieces(id, size), discard: () => this.#discard(id) }
+  }
+
+  async *#pieces(id: string, size: number): AsyncGenerator<Buffer> {
+    let renewedAt = this.#options.now()
+    for (let index = 0; index * PIECE_SIZE < size; index++) {
+      if (this.#options.now() - renewedAt > TRANSIT_LIFETIME / 10) {
+        renewedAt = this.#options.now()
+        await this.#writer.run(() => this.#keepInTransit(id))
+      }
+      const piece = await this.getPart(id, index)
+      if (!piece) throw failure('not_found')
+      yield piece
+    }
+  }
+
+  addShare(id: string, share: Share): Promise<void> {
+    return this.#writer.run(() => {
+      const client = share.upload?.client ?? null
+      this.#admit(share.size + CONTENT_OVERHEAD + RECORD_OVERHEAD)
+      this.#admitUploader(client, share.size)
+      this.#sql.reserve.run(id, share.size, partsKeptUntil(share), client)
+      this.#sql.addShare.run(id, recordKeptUntil(share), JSON.stringify(share))
+    })
+  }
+
+  getShare(id: string): Promise<Share | undefined> {
+    return this.#read(() => this.#load(id, this.#options.now()))
+  }
+
+  changeShare<Result>(id: string, rule: Rule<Result>, weight?: number): Promise<Result> {
+    return this.#writer.run(() => {
+      const now = this.#options.now()
+      const current = this.#load(id, now)
+      if (!current) throw failure('not_found')
+      const { result, share, part } = rule(current, now)
+      if (!share) return result
+
+      if (part) this.#addPart(id, part.index, part.bytes)
+      this.#sql.saveShare.run(recordKeptUntil(share), JSON.stringify(share), id)
+      const keptUntil = partsKeptUntil(share)
+      if (keptUntil > now) this.#sql.keep.run(keptUntil, share.upload?.client ?? null, id)
+      else this.#remove(id)
+      return result
+    }, weight)
+  }
+
+  getPart(id: string, index: number): Promise<Buffer | undefined> {
+    return this.#read(() => this.#sql.part.get(id, index))
+  }
+
+  async ping(): Promise<void> {
+    await this.countStored()
+  }
+
+  countStored(): Promise<number> {
+    return this.#read(() => this.#sql.totalSecrets.get() ?? 0)
+  }
+
+  async close(): Promise<void> {
+    await this.#eraser.stop()
+    this.#writer.drain()
+    emptyLog(this.#db)
+    this.#db.close()
+  }
+
+  async #read<Result>(query: () => Result): Promise<Result> {
+    try {
+      return query()
+    } catch (error) {
+      this.#options.log.error(`The embedded store could not read: ${(error as { code?: string }).code}.`)
+      throw failure('storage_unavailable')
+    }
+  }
+
+  #load(id: string, now: number): Share | undefined {
+    const record = this.#sql.share.get(id, now)
+    return record === undefined ? undefined : (JSON.parse(record) as Share)
+  }
+
+  #admit(bytes: number): void {
+    const { maxStorage } = this.#config
+    if (maxStorage > 0 && (this.#sql.totalBytes.get() ?? 0) + bytes > maxStorage)
+      throw failure('storage_full')
+    this.#writer.needRoom(bytes)
+  }
+
+  /** One upload may be of any size that fits. Several from one client may not hold more than half the space. */
+  #admitUploader(client: string | null, size: number): void {
+    const { maxOpenUploads, maxStorage } = this.#config
+    const open = this.#sql.openUploads.get(client, this.#options.now())
+    if (maxOpenUploads === 0 || !open?.count) return
+    if (open.count >= maxOpenUploads || (maxStorage > 0 && open.bytes + size > maxStorage / 2))
+      throw failure('too_many_uploads')
+  }
+
+  #addPart(id: string, index: number, bytes: Buffer): void {
+    this.#writer.needRoom(bytes.length)
+    this.#sql.addPart.run(id, index, bytes)
+  }
+
+  #keepInTransit(id: string): void {
+    const { changes } = this.#sql.keep.run(this.#options.now() + TRANSIT_LIFETIME, null, id)
+    if (changes === 0) throw failure('storage_unavailable')
+  }
+
+  #remove(id: string): void {
+    if (this.#sql.remove.run(id).changes > 0) this.#eraser.sweep()
+  }
+
+  /** If this fails, the secret is erased when its time in transit is over. */
+  #discard(id: string): Promise<void> {
+    return this.#writer.run(() => this.#remove(id)).catch(() => {})
+  }
+}
+
+function prepare(db: Database) {
+  const value = <Value>(sql: string) => db.prepare<unknown[], Value>(sql).pluck()
+  const waiting = 'id = ? AND takeable AND kept_until > ?'
+  return {
+    addText: db.prepare('INSERT INTO contents VALUES (?, ?, ?, 1, NULL, ?)'),
+    reserve: db.prepare('INSERT INTO contents VALUES (?, ?, ?, 0, ?, NULL)'),
+    makeTakeable: db.prepare('UPDATE contents SET takeable = 1, kept_until = ? WHERE id = ?'),
+    keep: db.prepare('UPDATE contents SET kept_until = ?, uploader = ? WHERE id = ?'),
+    findPlain: db.prepare<unknown[], { rowid: number; text: Buffer | null }>(
+      `SELECT rowid, text FROM contents WHERE ${waiting}`,
+    ),
+    preview: value<Buffer>(
+      `SELECT substr(coalesce(text, (SELECT bytes FROM parts WHERE id = contents.id AND number = 0)), 1, ${PREVIEW_SIZE})
+       FROM contents WHERE ${waiting}`,
+    ),
+    takeLarge: value<number>(
+      `UPDATE contents SET takeable = 0, kept_until = ? WHERE ${waiting} RETURNING size`,
+    ),
+    removeRow: db.prepare('DELETE FROM contents WHERE rowid = ?'),
+    remove: db.prepare('DELETE FROM contents WHERE id = ?'),
+    openUploads: db.prepare<unknown[], { count: number; bytes: number }>(
+      'SELECT count(*) AS count, total(size) AS bytes FROM contents WHERE uploader = ? AND kept_until > ?',
+    ),
+    addPart: db.prepare('INSERT INTO parts VALUES (?, ?, ?)'),
+    part: value<Buffer>('SELECT bytes FROM parts JOIN contents USING (id) WHERE id = ? AND number = ?'),
+    addShare: db.prepare('INSERT INTO shares VALUES (?, ?, ?)'),
+    saveShare: db.prepare('UPDATE shares SET kept_until = ?, record = ? WHERE id = ?'),
+    share: value<string>('SELECT record FROM shares WHERE id = ? AND kept_until > ?'),
+    totalSecrets: value<number>('SELECT secrets FROM totals'),
+    totalBytes: value<number>('SELECT bytes FROM totals'),
+  }
+}

@@ -1,0 +1,79 @@
+import type { Cluster, Redis } from 'ioredis'
+import type { Clock } from '../context.js'
+import { FORMAT_VERSION, MINUTE, type Share } from './share.js'
+
+/** A plain secret of up to this many bytes moves in one step, and a larger one in pieces of this size. */
+export const PIECE_SIZE = 256 * 1024
+
+/** How long a store keeps a large plain secret that is on its way in or out, after each sign of life. */
+export const TRANSIT_LIFETIME = 5 * MINUTE
+
+/** Enough of a plain secret to tell whether it is OpenSSL's base64. */
+export const PREVIEW_SIZE = 16
+
+export interface StoreOptions {
+  log: Record<'info' | 'warn' | 'error', (message: string) => void>
+  now: Clock
+}
+
+/** What a rule decides. Without `share`, nothing is written. */
+export interface Change<Result> {
+  result: Result
+  share?: Share
+  part?: { index: number; bytes: Buffer }
+  /** It takes a read, so a store that cannot make it last should undo it. */
+  spends?: boolean
+}
+
+/** Free of side effects, because a store may run it more than once. It refuses by throwing. */
+export type Rule<Result> = (share: Share, now: number) => Change<Result>
+
+/** A large plain secret that has been taken: nobody else can have it any more. */
+export interface TakenSecret {
+  pieces: AsyncIterable<Buffer>
+  /** Erases it, whether or not all pieces were read. */
+  discard(): Promise<void>
+}
+
+/**
+ * Keeps plain secrets and shares, and knows none of the protocol's rules. A change is atomic, and lasts once its
+ * promise resolves. Any method may reject with `storage_unavailable`, and those that add bytes with `storage_full`.
+ */
+export interface ShareStore {
+  putPlain(id: string, text: Buffer, expiresAt: number): Promise<void>
+  /** The first `PREVIEW_SIZE` bytes. Spends nothing. */
+  previewPlain(id: string): Promise<Buffer | undefined>
+  /** Removes the secret and returns it. One of more than `PIECE_SIZE` bytes is left for `takeLargePlain`. */
+  takePlain(id: string): Promise<Buffer | 'large' | undefined>
+  takeLargePlain(id: string): Promise<TakenSecret | undefined>
+
+  /** Rejects with `too_many_uploads` if the uploading client holds too much already. */
+  addShare(id: string, share: Share): Promise<void>
+  getShare(id: string): Promise<Share | undefined>
+  /**
+   * Applies `rule` to the current record with nothing in between, and rejects with `not_found` if there is none.
+   * `weight` is the size of the part that the rule may add, so that small changes can go ahead of it.
+   */
+  changeShare<Result>(id: string, rule: Rule<Result>, weight?: number): Promise<Result>
+  getPart(id: string, index: number): Promise<Buffer | undefined>
+
+  /** Rejects unless the store can serve requests. */
+  ping(): Promise<void>
+  /** How many secrets have content in the store. It reads a running total, so it costs nothing. */
+  countStored(): Promise<number>
+  close(): Promise<void>
+  /** The connection of the Redis store, for the rate limiter to share. */
+  readonly redis?: Redis | Cluster
+}
+
+export function* piecesOf(text: Buffer): Generator<[index: number, piece: Buffer]> {
+  for (let index = 0; index * PIECE_SIZE < text.length; index++)
+    yield [index, text.subarray(index * PIECE_SIZE, (index + 1) * PIECE_SIZE)]
+}
+
+export function newerFormatMessage(place: string, found: number | string): string {
+  return (
+    `${place} holds data in format ${found}, and this version of Readonce knows formats up to ${FORMAT_VERSION}. ` +
+    'Nothing was changed. Run the newer version that wrote it.'
+  )
+}
