@@ -6,8 +6,6 @@ import { BLOCK_SIZE, HEADER_SIZE } from '../sizes.js'
 import { type CipherKey, deriveCipherKey, paddingSize, readSalt } from './openssl.js'
 
 const SAMPLE_SIZE = 1024
-/** A wrong key yields this much valid padding once in 16 million tries. */
-const CONVINCING_PADDING = 3
 
 /** Both ends of the file, which is all it takes to try a key. */
 export interface FileSample {
@@ -52,21 +50,31 @@ function looksDeliberate(bytes: Bytes): boolean {
   return hasRun || !/\ufffd|(?![\t\n\r])\p{Cc}/u.test(text)
 }
 
-async function fits({ aes, iv }: CipherKey, { firstBlocks, lastBlocks, size }: FileSample): Promise<boolean> {
+/** How many bytes of valid padding the key yields, or Infinity if the plaintext itself bears it out. */
+async function evidenceFor(
+  { aes, iv }: CipherKey,
+  { firstBlocks, lastBlocks, size }: FileSample,
+): Promise<number> {
   const chained = size === HEADER_SIZE + BLOCK_SIZE ? iv : lastBlocks.subarray(0, BLOCK_SIZE)
   const padding = paddingSize(await aes.decrypt(chained, lastBlocks.subarray(BLOCK_SIZE)))
-  if (padding === 0) return false
-  if (padding >= CONVINCING_PADDING) return true
-  // One wrong key in 256 ends in valid padding, so short padding alone proves too little.
-  return looksDeliberate((await aes.decrypt(iv, firstBlocks)).subarray(0, size - HEADER_SIZE - padding))
+  if (padding === 0) return 0
+  const start = (await aes.decrypt(iv, firstBlocks)).subarray(0, size - HEADER_SIZE - padding)
+  return looksDeliberate(start) ? Infinity : padding
 }
 
-/** The first of `keys` that opens the file beyond reasonable doubt. Fails with `wrong_key`. */
+/**
+ * The one of `keys`, likeliest first, that opens the file. Fails with `wrong_key`. A wrong key yields one
+ * byte of valid padding once in 256 tries, two once in 65,536, and three once in 16 million.
+ */
 export async function findKey(sample: FileSample, keys: string[]): Promise<CipherKey> {
+  let likely: CipherKey | undefined
   for (const key of keys) {
     const cipher = await deriveCipherKey(key, sample.salt)
-    if (await fits(cipher, sample)) return cipher
+    const evidence = await evidenceFor(cipher, sample)
+    if (evidence >= 3) return cipher
+    if (evidence === 2 && key === keys[0]) likely = cipher
   }
+  if (likely) return likely
   throw failure(
     'wrong_key',
     keys.length === 0 ? 'The secret is encrypted, and the link has no key.' : undefined,

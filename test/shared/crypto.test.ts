@@ -110,7 +110,7 @@ describe('a plain secret', () => {
     ['text with one byte of padding', Buffer.from('fifteen letters')],
     ['text that ends in an accent, with two', Buffer.from('twelve chars\u00e9')],
     ['a binary format with one byte of padding', Buffer.concat([Buffer.alloc(8), Buffer.alloc(7, 0xfe)])],
-    ['noise with three', Buffer.concat([Buffer.of(0xff), randomBytes(28)])],
+    ['noise with two', Buffer.concat([Buffer.of(0xff), randomBytes(29)])],
   ])('opens when it is %s', async (_, plaintext) => {
     const secret = await open(opensslEnc(plaintext, 'k', '-a', '-A'), ['k'])
     expect(secret.files[0]?.content ?? Buffer.from(secret.text)).toEqual(plaintext)
