@@ -1,0 +1,51 @@
+<script setup lang="ts">
+import { watch } from 'vue'
+import NoticeBox from './components/NoticeBox.vue'
+import SiteFooter from './components/SiteFooter.vue'
+import SiteHeader from './components/SiteHeader.vue'
+import { announcement } from './composables/announce.js'
+import { useLeaveWarning } from './composables/events.js'
+import CreateView from './create/CreateView.vue'
+import { t } from './i18n/index.js'
+import { lazy } from './lazy.js'
+import { hasUnsavedFiles, revealed } from './open/revealed.js'
+import { route } from './router.js'
+import { settings } from './settings.js'
+import { useTheme } from './theme.js'
+import { VaultView } from './vaultParts.js'
+
+const AboutView = lazy(() => import('./about/AboutView.vue'))
+const LinksView = lazy(() => import('./links/LinksView.vue'))
+const ReadView = lazy(() => import('./open/ReadView.vue'))
+
+const insecure = !isSecureContext
+
+useTheme()
+useLeaveWarning(() => hasUnsavedFiles.value)
+
+// A look at another screen leaves an opened secret one step back. Moving on to a new one drops it.
+watch(route, ({ name }) => {
+  if ((name === 'create' || name === 'open') && !hasUnsavedFiles.value) revealed.value = undefined
+})
+</script>
+
+<template>
+  <SiteHeader />
+  <main class="column stack">
+    <NoticeBox v-if="insecure" tone="warning" data-testid="insecure">{{ t('common.insecure') }}</NoticeBox>
+    <NoticeBox v-if="settings.notice" data-testid="notice">
+      <p class="operator-notice" dir="auto">{{ settings.notice }}</p>
+    </NoticeBox>
+    <NoticeBox v-if="hasUnsavedFiles && route.name !== 'secret'" tone="warning">
+      {{ t('revealed.unsaved') }} <a href="#/secret">{{ t('revealed.back') }}</a>
+    </NoticeBox>
+
+    <ReadView v-if="route.name === 'open' || (route.name === 'secret' && revealed)" />
+    <LinksView v-else-if="route.name === 'links'" />
+    <AboutView v-else-if="route.name === 'about'" />
+    <VaultView v-else-if="route.name === 'vault' && settings.vault" />
+    <CreateView v-else />
+  </main>
+  <SiteFooter />
+  <div class="visually-hidden" role="status" data-testid="announcer">{{ announcement }}</div>
+</template>

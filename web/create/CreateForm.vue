@@ -1,0 +1,108 @@
+<script setup lang="ts">
+import { computed, nextTick, onMounted, useTemplateRef } from 'vue'
+import { failure, isFailure } from '../../shared/errors.js'
+import { checkFiles } from '../../shared/files.js'
+import { generatePassword } from '../../shared/random.js'
+import { MAX_FILES } from '../../shared/sizes.js'
+import AppIcon from '../components/AppIcon.vue'
+import ErrorBox from '../components/ErrorBox.vue'
+import { PRIVATE_FIELD } from '../components/privateField.js'
+import ScreenHeading from '../components/ScreenHeading.vue'
+import TransferProgress from '../components/TransferProgress.vue'
+import { t } from '../i18n/index.js'
+import { isFirstScreen } from '../router.js'
+import { settings } from '../settings.js'
+import { defaultChoices, draft } from './draft.js'
+import FilePicker from './FilePicker.vue'
+import ShareOptions from './ShareOptions.vue'
+import { useShare } from './useShare.js'
+
+const { headers = undefined } = defineProps<{ headers?: Record<string, string> }>()
+const emit = defineEmits<{ refused: [] }>()
+
+const { transfer, error, share, cancel } = useShare(() => draft.choices)
+const form = useTemplateRef('form')
+const textarea = useTemplateRef('textarea')
+const submitButton = useTemplateRef('submitButton')
+onMounted(() => isFirstScreen() && textarea.value?.focus())
+
+// A refused file stays in the list and holds up the form, so that no link is made without it by mistake.
+const fileError = computed(() => {
+  try {
+    return void checkFiles(draft.files, settings)
+  } catch (refusal) {
+    return refusal
+  }
+})
+
+function addFiles(added: File[]): void {
+  if (transfer.value) return
+  const files = [...draft.files, ...added]
+  error.value = files.length > MAX_FILES ? failure('too_many_files') : undefined
+  if (!error.value) draft.files = files
+}
+
+function removeFile(index: number): void {
+  error.value = undefined
+  draft.files = draft.files.filter((_, other) => other !== index)
+}
+
+function addPassword(): void {
+  draft.text += (/\S/.test(draft.text.slice(-1)) ? '\n' : '') + generatePassword()
+  textarea.value?.focus()
+}
+
+function submitOnCtrlEnter(event: KeyboardEvent): void {
+  if (!event.ctrlKey && !event.metaKey) return
+  event.preventDefault()
+  form.value?.requestSubmit()
+}
+
+async function submit(): Promise<void> {
+  if (fileError.value || transfer.value) return
+  if (!draft.text && draft.files.length === 0) {
+    error.value = failure('secret_missing')
+    return textarea.value?.focus()
+  }
+  const shared = await share({ text: draft.text, files: draft.files, headers: { ...headers } })
+  if (shared) return void Object.assign(draft, { text: '', files: [], choices: defaultChoices(), shared })
+  if (isFailure(error.value, 'login_required')) emit('refused')
+  await nextTick()
+  submitButton.value?.focus()
+}
+</script>
+
+<template>
+  <form ref="form" class="card stack" @submit.prevent="submit" @keydown.enter="submitOnCtrlEnter">
+    <ScreenHeading :title="t('create.title')" home>{{ t('create.intro') }}</ScreenHeading>
+    <fieldset class="stack" :disabled="Boolean(transfer)">
+      <div class="field">
+        <div class="row spread">
+          <label for="secret">{{ t('common.secret') }}</label>
+          <button type="button" class="button quiet" @click="addPassword">
+            <AppIcon name="key" />{{ t('create.generatePassword') }}
+          </button>
+        </div>
+        <textarea
+          id="secret"
+          ref="textarea"
+          v-bind="PRIVATE_FIELD"
+          v-model="draft.text"
+          rows="5"
+          data-testid="secret-input"
+        />
+      </div>
+      <FilePicker v-if="!settings.disableFileAttachment" :files="draft.files" @add="addFiles" @remove="removeFile" />
+      <ErrorBox :error="fileError" />
+      <ShareOptions v-model="draft.choices" />
+    </fieldset>
+
+    <ErrorBox v-if="!fileError" :error>
+      <template v-if="!isFailure(error, 'secret_missing')">{{ t('create.kept') }}</template>
+    </ErrorBox>
+    <TransferProgress v-if="transfer" :transfer :label="t('progress.sending')" cancellable @cancel="cancel" />
+    <button v-else ref="submitButton" class="button primary large" data-testid="create">
+      {{ t('create.submit') }}
+    </button>
+  </form>
+</template>

@@ -1,0 +1,87 @@
+<script setup lang="ts">
+import { computed } from 'vue'
+import { generatePassphrase } from '../../shared/random.js'
+import { MAX_PASSPHRASE_LENGTH } from '../../shared/sizes.js'
+import FormField from '../components/FormField.vue'
+import { PRIVATE_FIELD } from '../components/privateField.js'
+import { formatDuration } from '../i18n/format.js'
+import { t } from '../i18n/index.js'
+import { settings } from '../settings.js'
+import type { ShareChoices } from './draft.js'
+
+const USUAL_EXPIRIES = [300, 3600, 4 * 3600, ...[1, 3, 7, 14, 30, 90].map((days) => days * 86_400)]
+const MAX_LABEL_LENGTH = 100
+
+const choices = defineModel<ShareChoices>({ required: true })
+
+function choice<Name extends keyof ShareChoices>(name: Name) {
+  return computed({
+    get: () => choices.value[name],
+    set: (value) => (choices.value = { ...choices.value, [name]: value }),
+  })
+}
+const [expire, reads, passphrase, label] = [
+  choice('expire'),
+  choice('reads'),
+  choice('passphrase'),
+  choice('label'),
+]
+const startsOpen = Boolean(passphrase.value || reads.value !== 1)
+
+const { defaultExpiry = 0, maxExpiry, maxReads = 1, expiryChoices } = settings
+const offered = settings.disableExpiryOverride ? [] : expiryChoices?.length ? expiryChoices : USUAL_EXPIRIES
+const allowed = offered.filter((seconds) => seconds > 0 && seconds <= (maxExpiry || Infinity))
+const expiries = [...new Set([defaultExpiry, ...allowed])].sort((a, b) => (a || Infinity) - (b || Infinity))
+const nameOf = (seconds: number): string => (seconds ? formatDuration(seconds) : t('create.never'))
+
+// The form cannot point at an invalid field that is folded away.
+function unfold(event: Event): void {
+  ;(event.currentTarget as HTMLDetailsElement).open = true
+}
+</script>
+
+<template>
+  <FormField v-if="expiries.length > 1" v-slot="field" :label="t('create.expiry')">
+    <select v-bind="field" v-model="expire" data-testid="expiry">
+      <option v-for="seconds in expiries" :key="seconds" :value="seconds === defaultExpiry ? 0 : seconds">
+        {{ nameOf(seconds) }}
+      </option>
+    </select>
+  </FormField>
+  <p v-else class="row">
+    <span class="label">{{ t('create.expiry') }}</span> {{ nameOf(defaultExpiry) }}
+  </p>
+
+  <details :open="startsOpen" @invalid.capture="unfold">
+    <summary>{{ t('create.more') }}</summary>
+    <div class="stack">
+      <FormField v-slot="field" :label="t('common.passphrase')" :hint="t('create.passphraseHint')">
+        <div class="joined">
+          <input
+            v-bind="{ ...PRIVATE_FIELD, ...field }"
+            v-model="passphrase"
+            type="text"
+            :maxlength="MAX_PASSPHRASE_LENGTH"
+            data-testid="new-passphrase"
+          />
+          <button type="button" class="button" @click="passphrase = generatePassphrase()">
+            {{ t('create.generate') }}
+          </button>
+        </div>
+      </FormField>
+      <FormField v-if="maxReads > 1" v-slot="field" :label="t('create.reads')">
+        <input v-bind="field" v-model="reads" type="number" min="1" :max="maxReads" required data-testid="reads" />
+      </FormField>
+      <FormField v-slot="field" :label="t('create.label')" :hint="t('create.labelHint')">
+        <input
+          v-bind="field"
+          v-model="label"
+          type="text"
+          autocomplete="off"
+          :maxlength="MAX_LABEL_LENGTH"
+          data-testid="label"
+        />
+      </FormField>
+    </div>
+  </details>
+</template>

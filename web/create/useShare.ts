@@ -1,0 +1,54 @@
+import { proxy } from 'comlink'
+import { shallowRef, type ShallowRef } from 'vue'
+import type { CreateOptions } from '../../shared/client/types.js'
+import { isFailure } from '../../shared/errors.js'
+import { useLeaveWarning } from '../composables/events.js'
+import { useSettledText } from '../composables/settled.js'
+import { type Transfer, useTransfer } from '../composables/transfer.js'
+import { rememberLink } from '../links/sentLinks.js'
+import { instance, settings } from '../settings.js'
+import { inWorker } from '../worker/client.js'
+import type { ShareChoices, SharedSecret } from './draft.js'
+
+/** It crosses to the worker, so none of it may be a reactive proxy. */
+type Contents = Pick<CreateOptions, 'text' | 'files' | 'headers'>
+
+export interface Sharing {
+  transfer: ShallowRef<Transfer | undefined>
+  error: ShallowRef<unknown>
+  /** Resolves to nothing if it failed, which sets `error`, or was cancelled. */
+  share(contents: Contents): Promise<SharedSecret | undefined>
+  cancel(): void
+}
+
+let jobs = 0
+
+/** Turns contents into a link, with the key derived beforehand, and adds it to "Your links". */
+export function useShare(choices: () => ShareChoices): Sharing {
+  const { transfer, track } = useTransfer()
+  const error = shallowRef<unknown>()
+  const job = ++jobs
+
+  // A worker that cannot start is reported when it is needed.
+  const prepare = (passphrase: string): void => void inWorker((api) => api.prepare(passphrase)).catch(() => {})
+  useSettledText(() => choices().passphrase, prepare)
+  useLeaveWarning(() => Boolean(transfer.value))
+
+  async function share(contents: Contents): Promise<SharedSecret | undefined> {
+    if (transfer.value) return undefined
+    error.value = undefined
+    const { label, expire, reads, passphrase } = choices()
+    const options = { ...contents, instance, settings, expire, reads, passphrase }
+    try {
+      const created = await track((listener) => inWorker((api) => api.create(job, options, proxy(listener))))
+      rememberLink(created, label, reads)
+      return { ...created, passphrase }
+    } catch (failure) {
+      if (!isFailure(failure, 'cancelled')) error.value = failure
+      prepare(passphrase)
+      return undefined
+    }
+  }
+
+  return { transfer, error, share, cancel: () => void inWorker((api) => api.cancel(job)).catch(() => {}) }
+}

@@ -1,0 +1,29 @@
+import { ReadonceError, type ErrorCode } from '../../shared/errors.js'
+import { MAX_FILES } from '../../shared/sizes.js'
+import { settings } from '../settings.js'
+import { formatSize, formatWait, isolate } from './format.js'
+import { hasMessage, regionalLocale, t } from './index.js'
+
+/** Codes that mean the same to the person at the page share one message. */
+const SAME_AS: Partial<Record<ErrorCode, ErrorCode>> = {
+  bad_reply: 'unreachable',
+  request_timeout: 'unreachable',
+  internal_error: 'busy',
+  storage_unavailable: 'busy',
+  too_many_uploads: 'rate_limited',
+  passphrase_required: 'wrong_passphrase',
+}
+
+/** Words a failure by its code, in the reader's language. */
+export function describeError(error: unknown): string {
+  const { code, details } = error instanceof ReadonceError ? error : new ReadonceError('unexpected')
+  const key = `errors.${SAME_AS[code as ErrorCode] ?? code}`
+  return t(hasMessage(key) ? key : 'errors.unknown', {
+    code,
+    file: isolate(details.file ?? '…'),
+    size: formatSize(details.limit ?? settings.maxAttachmentSizeTotal),
+    limit: (details.limit ?? MAX_FILES).toLocaleString(regionalLocale.value),
+    types: isolate(settings.acceptedFileTypes),
+    wait: formatWait(details.retryAfter ?? 60),
+  })
+}

@@ -1,0 +1,65 @@
+<script setup lang="ts">
+import { computed, useTemplateRef, watch } from 'vue'
+import AppIcon from '../components/AppIcon.vue'
+import ConfirmButton from '../components/ConfirmButton.vue'
+import ErrorBox from '../components/ErrorBox.vue'
+import { announce } from '../composables/announce.js'
+import { formatDate } from '../i18n/format.js'
+import { plural, t } from '../i18n/index.js'
+import { describeRead } from './readTime.js'
+import { isOver, type SentLink } from './sentLinks.js'
+import { useReceipt } from './useReceipt.js'
+
+/** `live` is for a link that is shown by itself, and is asked after more often. */
+const { link, live } = defineProps<{ link: SentLink; live?: boolean }>()
+const { stale, burnError, burn } = useReceipt(() => link, live)
+
+/** Newest first: how it ended, if not by a read, then each read. */
+const events = computed(() => {
+  const reads = link.readAt.map(describeRead).reverse()
+  if (isOver(link)) return link.state === 'read' ? reads : [t(`state.${link.state}`), ...reads]
+  if (stale.value) return [t('state.unknown'), ...reads]
+  return reads.length > 0 ? reads : [t('state.waiting')]
+})
+const wasRead = computed(() => link.state === 'read' || (!isOver(link) && link.readAt.length > 0))
+const wrong = computed(() => (link.wrongPassphrases > 0 ? plural('state.wrong', link.wrongPassphrases) : ''))
+watch([() => link.state, () => link.readAt.length, () => link.wrongPassphrases], () =>
+  announce([link.label, events.value[0], wrong.value].filter(Boolean).join('. ')),
+)
+
+const status = useTemplateRef('status')
+
+function destroy(): void {
+  // The button is about to go, and would take the focus with it.
+  void burn().then(() => isOver(link) && status.value?.focus())
+}
+</script>
+
+<template>
+  <div class="stack tight">
+    <div class="row">
+      <div ref="status" :class="['status', { 'tone-success': wasRead }]" tabindex="-1" data-testid="status">
+        <AppIcon :name="wasRead ? 'check' : isOver(link) ? 'gone' : 'clock'" />
+        <div>
+          <p v-for="(event, index) in events" :key="index" :class="index === 0 ? 'state' : 'hint'">{{ event }}</p>
+          <template v-if="!isOver(link)">
+            <p v-if="link.readsLeft + link.readAt.length > 1" class="hint">
+              {{ plural('common.readsLeft', link.readsLeft) }}
+            </p>
+            <p class="hint">
+              {{ link.expiresAt ? t('common.expires', { date: formatDate(link.expiresAt) }) : t('create.never') }}
+            </p>
+          </template>
+          <p v-if="wrong" class="hint caution">{{ wrong }}</p>
+        </div>
+      </div>
+      <ConfirmButton
+        v-if="!isOver(link)"
+        :label="t('created.burn')"
+        :question="t('created.burnConfirm')"
+        @confirm="destroy"
+      />
+    </div>
+    <ErrorBox :error="burnError" />
+  </div>
+</template>

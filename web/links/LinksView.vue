@@ -1,0 +1,30 @@
+<script setup lang="ts">
+import ConfirmButton from '../components/ConfirmButton.vue'
+import ScreenHeading from '../components/ScreenHeading.vue'
+import { formatDate } from '../i18n/format.js'
+import { t } from '../i18n/index.js'
+import LinkStatus from './LinkStatus.vue'
+import { clearLinks, sentLinks } from './sentLinks.js'
+</script>
+
+<template>
+  <div class="card stack">
+    <!-- A new heading takes over the focus when the list, and its button, have gone. -->
+    <ScreenHeading :key="Number(sentLinks.length > 0)" :title="t('nav.links')">{{ t('links.intro') }}</ScreenHeading>
+    <template v-if="sentLinks.length > 0">
+      <ul class="list">
+        <li v-for="link in sentLinks" :key="link.id" class="item stack tight" data-testid="sent-link">
+          <div class="row spread">
+            <h2><bdi>{{ link.label || t('common.secret') }}</bdi></h2>
+            <p class="hint">{{ t('links.created', { date: formatDate(link.createdAt) }) }}</p>
+          </div>
+          <LinkStatus :link />
+        </li>
+      </ul>
+      <div class="row">
+        <ConfirmButton :label="t('links.clear')" :question="t('links.clearConfirm')" @confirm="clearLinks" />
+      </div>
+    </template>
+    <p v-else class="empty">{{ t('links.empty') }}</p>
+  </div>
+</template>

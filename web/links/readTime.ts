@@ -1,0 +1,9 @@
+import { formatDate, formatTime } from '../i18n/format.js'
+import { t } from '../i18n/index.js'
+
+/** "Read at 14:02", with the date unless that is today. */
+export function describeRead(time: string): string {
+  return new Date(time).toDateString() === new Date().toDateString()
+    ? t('state.readAt', { time: formatTime(time) })
+    : t('state.readOn', { date: formatDate(time) })
+}

@@ -1,0 +1,32 @@
+<!-- For a recipient who comes too late, or whose secret was damaged: what happened, and what to do. -->
+<script setup lang="ts">
+import { computed } from 'vue'
+import { isFailure } from '../../shared/errors.js'
+import NoticeBox from '../components/NoticeBox.vue'
+import ScreenHeading from '../components/ScreenHeading.vue'
+import { describeError } from '../i18n/errors.js'
+import { t } from '../i18n/index.js'
+import { describeRead } from '../links/readTime.js'
+
+const { error } = defineProps<{ error: unknown }>()
+
+const known = computed(() => (isFailure(error) ? error : undefined))
+const damaged = computed(() => isFailure(error, 'tampered', 'tags_missing'))
+</script>
+
+<template>
+  <div class="card stack" role="alert" data-testid="error" :data-code="known?.code">
+    <template v-if="known?.code === 'already_read'">
+      <ScreenHeading :title="t('closed.readTitle')" icon="gone">
+        {{ known.details.endedAt && describeRead(known.details.endedAt) }}
+      </ScreenHeading>
+      <NoticeBox tone="warning">{{ t('closed.notYou') }}</NoticeBox>
+    </template>
+    <template v-else>
+      <ScreenHeading :title="t('closed.title')" :icon="damaged ? 'alert' : 'gone'" :tone="damaged ? 'error' : 'info'">
+        {{ describeError(error) }}
+      </ScreenHeading>
+      <p v-if="known?.code !== 'invalid_link'">{{ t('closed.ask') }}</p>
+    </template>
+  </div>
+</template>

@@ -1,0 +1,101 @@
+<script setup lang="ts">
+import { computed, nextTick, ref, useTemplateRef } from 'vue'
+import { isFailure } from '../../shared/errors.js'
+import { MAX_PASSPHRASE_LENGTH } from '../../shared/sizes.js'
+import AppIcon from '../components/AppIcon.vue'
+import ErrorBox from '../components/ErrorBox.vue'
+import FormField from '../components/FormField.vue'
+import NoticeBox from '../components/NoticeBox.vue'
+import { PRIVATE_FIELD } from '../components/privateField.js'
+import ScreenHeading from '../components/ScreenHeading.vue'
+import TransferProgress from '../components/TransferProgress.vue'
+import { describeError } from '../i18n/errors.js'
+import { formatDate } from '../i18n/format.js'
+import { plural, t } from '../i18n/index.js'
+import { findLink } from '../links/sentLinks.js'
+import ClosedNotice from './ClosedNotice.vue'
+import KeptCiphertext from './KeptCiphertext.vue'
+import { useOpen } from './useOpen.js'
+
+const { link } = defineProps<{ link: string }>()
+const { state, transfer, check, reveal } = useOpen(link)
+
+const form = useTemplateRef('form')
+const showPassphrase = ref(false)
+const isOwn = computed(() => findLink(state.id) !== undefined && !state.started)
+const readsLeft = computed(() => state.facts?.readsLeft ?? 1)
+
+async function submit(): Promise<void> {
+  await reveal()
+  await nextTick()
+  form.value?.querySelector<HTMLElement>('input, [data-testid=reveal]')?.focus()
+}
+</script>
+
+<template>
+  <div v-if="state.step === 'checking'" class="card after-a-moment" role="status">
+    <p class="muted">{{ t('open.checking') }}</p>
+  </div>
+
+  <div v-else-if="state.step === 'stalled'" class="card stack">
+    <ScreenHeading :title="t('open.title')" icon="mail" />
+    <ErrorBox :error="state.error">{{ t(state.started ? 'open.resumed' : 'open.safe') }}</ErrorBox>
+    <button type="button" class="button primary large" @click="check">{{ t('common.retry') }}</button>
+  </div>
+
+  <ClosedNotice v-else-if="state.step === 'closed'" :error="state.error" />
+
+  <form v-else ref="form" class="card stack" @submit.prevent="submit">
+    <template v-if="state.step === 'key'">
+      <ScreenHeading :title="t('open.keyTitle')" icon="key" tone="warning" />
+      <NoticeBox v-if="isFailure(state.error, 'link_incomplete')" role="alert" data-testid="error">
+        {{ describeError(state.error) }}
+      </NoticeBox>
+      <ErrorBox v-else :error="state.error" />
+      <FormField v-slot="field" :label="t('open.keyLabel')" :hint="t('open.keyHint')">
+        <input v-bind="{ ...PRIVATE_FIELD, ...field }" v-model="state.key" type="text" data-testid="key-input" />
+      </FormField>
+    </template>
+
+    <template v-else>
+      <ScreenHeading :title="t('open.title')" icon="mail">
+        <template v-if="state.started">{{ t('open.resumed') }}</template>
+        <template v-else-if="readsLeft > 1">{{ plural('common.readsLeft', readsLeft) }}</template>
+        <template v-else>{{ t('open.once') }}</template>
+      </ScreenHeading>
+      <FormField
+        v-if="state.facts?.needsPassphrase"
+        v-slot="field"
+        :label="t('common.passphrase')"
+        :hint="t('open.passphraseHint')"
+      >
+        <div class="joined">
+          <input
+            v-bind="{ ...PRIVATE_FIELD, ...field }"
+            v-model="state.passphrase"
+            :type="showPassphrase ? 'text' : 'password'"
+            :maxlength="MAX_PASSPHRASE_LENGTH"
+            required
+            data-testid="passphrase-input"
+          />
+          <button type="button" class="button" @click="showPassphrase = !showPassphrase">
+            <AppIcon :name="showPassphrase ? 'eyeOff' : 'eye'" />
+            {{ t(showPassphrase ? 'common.hide' : 'common.show') }}
+          </button>
+        </div>
+      </FormField>
+      <ErrorBox :error="state.error" />
+    </template>
+
+    <NoticeBox v-if="isOwn" tone="warning" data-testid="own-link">{{ t('open.own') }}</NoticeBox>
+    <TransferProgress v-if="transfer" :transfer :label="t('progress.opening')" />
+    <button v-else class="button primary large" data-testid="reveal">
+      {{ t(state.started ? 'open.resume' : 'open.reveal') }}
+    </button>
+    <p v-if="state.facts?.expiresAt && !state.started" class="hint centered">
+      {{ t('common.expires', { date: formatDate(state.facts.expiresAt) }) }}
+    </p>
+  </form>
+
+  <KeptCiphertext v-if="state.kept" :ciphertext="state.kept" />
+</template>

@@ -1,0 +1,71 @@
+<script setup lang="ts">
+import { computed, ref } from 'vue'
+import { utf8 } from '../../shared/bytes.js'
+import AppIcon from '../components/AppIcon.vue'
+import CopyButton from '../components/CopyButton.vue'
+import FormField from '../components/FormField.vue'
+import { PRIVATE_FIELD } from '../components/privateField.js'
+import QrCode from '../components/QrCode.vue'
+import { t } from '../i18n/index.js'
+import { settings } from '../settings.js'
+import { answerCopy, download } from '../takeAway.js'
+
+/** Bytes. A denser code is more than a phone can read off a screen. */
+const MAX_QR_SIZE = 1000
+const MASK = '•'.repeat(16)
+
+const { text } = defineProps<{ text: string }>()
+
+const hidden = ref(false)
+const showQr = ref(false)
+const fitsQr = computed(() => text.length <= MAX_QR_SIZE && utf8(text).length <= MAX_QR_SIZE)
+const rows = computed(() => {
+  const lines = text.slice(0, 1000).split('\n')
+  const wrapped = lines.reduce((sum, line) => sum + Math.ceil((line.length + 1) / 50), 0)
+  return Math.min(Math.max(wrapped, 3), 14)
+})
+
+function toggleHidden(): void {
+  hidden.value = !hidden.value
+  showQr.value = false
+}
+
+function copyWholeExactly(event: ClipboardEvent): void {
+  const { selectionStart, selectionEnd, value } = event.target as HTMLTextAreaElement
+  if (selectionEnd - selectionStart === value.length) answerCopy(event, text)
+}
+</script>
+
+<template>
+  <div class="stack tight">
+    <FormField v-slot="field" :label="t('common.secret')">
+      <textarea
+        v-bind="{ ...PRIVATE_FIELD, ...field }"
+        :value="hidden ? MASK : text"
+        :rows
+        readonly
+        data-testid="secret-output"
+        @copy="copyWholeExactly"
+      />
+    </FormField>
+    <div class="row fill">
+      <CopyButton :text class="primary" data-testid="copy" />
+      <button type="button" class="button" @click="download('secret.txt', text)">
+        <AppIcon name="download" />{{ t('common.download') }}
+      </button>
+      <button
+        v-if="fitsQr && !settings.disableQRSupport"
+        type="button"
+        class="button"
+        :aria-expanded="showQr"
+        @click="showQr = !showQr"
+      >
+        <AppIcon name="qr" />{{ t('common.qr') }}
+      </button>
+      <button type="button" class="button" @click="toggleHidden">
+        <AppIcon :name="hidden ? 'eye' : 'eyeOff'" />{{ t(hidden ? 'common.show' : 'common.hide') }}
+      </button>
+    </div>
+  </div>
+  <QrCode v-if="showQr" :text />
+</template>

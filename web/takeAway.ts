@@ -1,0 +1,40 @@
+// The two ways in which something leaves the page: the clipboard and a download.
+
+/** Puts exactly `text` on the clipboard, and tells whether that worked. */
+export async function copyText(text: string): Promise<boolean> {
+  try {
+    await navigator.clipboard.writeText(text)
+    return true
+  } catch {
+    return copyByCommand(text)
+  }
+}
+
+/** Answers a `copy` event with `text`. Copying from a textarea would turn CRLF into LF. */
+export function answerCopy(event: ClipboardEvent, text: string): void {
+  event.clipboardData?.setData('text/plain', text)
+  event.preventDefault()
+}
+
+/** Plain HTTP has no clipboard API. The older command still works, given a selection. */
+function copyByCommand(text: string): boolean {
+  const focused = document.activeElement
+  const field = Object.assign(document.createElement('textarea'), { value: ' ', readOnly: true })
+  field.className = 'visually-hidden'
+  field.addEventListener('copy', (event) => answerCopy(event, text))
+  // Outside an open dialog nothing can be selected.
+  ;(focused?.closest('dialog') ?? document.body).append(field)
+  field.focus({ preventScroll: true })
+  field.select()
+  const copied = document.execCommand('copy')
+  field.remove()
+  if (focused instanceof HTMLElement) focused.focus()
+  return copied
+}
+
+export function download(name: string, content: BlobPart): void {
+  // With the sender's own type, a browser might show the file as a page of this site.
+  const href = URL.createObjectURL(new Blob([content], { type: 'application/octet-stream' }))
+  Object.assign(document.createElement('a'), { href, download: name }).click()
+  setTimeout(() => URL.revokeObjectURL(href), 60_000)
+}
