@@ -13,7 +13,10 @@ const NO_RATE_LIMITS = { RATE_LIMIT_CREATE: '0', RATE_LIMIT_READ: '0' }
 /** Collects what no page may do: throw, or break the content security policy. */
 function watchForFaults(context, faults) {
   context.on('weberror', (error) => faults.push(error.error().stack))
-  context.on('console', (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()))
+  context.on(
+    'console',
+    (message) => /Content.Security.Policy/i.test(message.text()) && faults.push(message.text()),
+  )
 }
 
 export const test = base.extend({
@@ -108,7 +111,9 @@ export async function expectAccessible(page) {
     await page.setViewportSize(size)
     await page.emulateMedia({ colorScheme })
     await expect(page.locator('html')).toHaveAttribute('data-theme', colorScheme)
-    const axe = new AxeBuilder({ page }).setLegacyMode().options({ rules: { 'target-size': { enabled: true } } })
+    const axe = new AxeBuilder({ page })
+      .setLegacyMode()
+      .options({ rules: { 'target-size': { enabled: true } } })
     const { violations } = await axe.analyze()
     expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html)}`)).toEqual([])
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(size.width)

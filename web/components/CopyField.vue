@@ -13,7 +13,13 @@ function selectAll(event: Event): void {
 <template>
   <FormField v-slot="field" :label :hint>
     <div class="joined" role="group" :aria-label="label">
-      <input v-bind="{ ...PRIVATE_FIELD, ...field }" :value :data-testid="testid" readonly @focus="selectAll" />
+      <input
+        v-bind="{ ...PRIVATE_FIELD, ...field }"
+        :value
+        :data-testid="testid"
+        readonly
+        @focus="selectAll"
+      />
       <CopyButton :text="value" :class="{ primary }" />
     </div>
   </FormField>

@@ -33,8 +33,15 @@ async function switchLanguage(event: Event): Promise<void> {
       </ul>
       <div class="row choices">
         <AppIcon name="globe" />
-        <select :aria-label="t('nav.language')" :value="locale" data-testid="language" @change="switchLanguage">
-          <option v-for="{ code, name } in languages" :key="code" :value="code" :lang="code">{{ name }}</option>
+        <select
+          :aria-label="t('nav.language')"
+          :value="locale"
+          data-testid="language"
+          @change="switchLanguage"
+        >
+          <option v-for="{ code, name } in languages" :key="code" :value="code" :lang="code">
+            {{ name }}
+          </option>
         </select>
         <button
           v-if="!settings.disableThemeSwitcher"

@@ -27,7 +27,9 @@ watch([status, quarter], () => announce(`${status.value} ${amount.value}`), { im
   <div ref="panel" tabindex="-1" class="panel stack tight" data-testid="progress">
     <div class="row spread">
       <span class="label">{{ status }}</span>
-      <button v-if="cancellable" type="button" class="button small" @click="$emit('cancel')">{{ t('common.cancel') }}</button>
+      <button v-if="cancellable" type="button" class="button small" @click="$emit('cancel')">
+        {{ t('common.cancel') }}
+      </button>
     </div>
     <progress v-if="amount" :aria-label="label" :value="transfer.done" :max="transfer.total" />
     <progress v-else :aria-label="label" />

@@ -33,7 +33,8 @@ export function useTransfer(): TransferTracker {
         const at = performance.now()
         const [first] = samples
         samples = [...samples.filter((sample) => at - sample.at < WINDOW), { at, done: event.done }]
-        const perSecond = first && at - first.at > 250 ? ((event.done - first.done) * 1000) / (at - first.at) : 0
+        const perSecond =
+          first && at - first.at > 250 ? ((event.done - first.done) * 1000) / (at - first.at) : 0
         const secondsLeft = perSecond > 0 ? (event.total - event.done) / perSecond : undefined
         transfer.value = { ...event, secondsLeft }
       })

@@ -92,7 +92,12 @@ async function submit(): Promise<void> {
           data-testid="secret-input"
         />
       </div>
-      <FilePicker v-if="!settings.disableFileAttachment" :files="draft.files" @add="addFiles" @remove="removeFile" />
+      <FilePicker
+        v-if="!settings.disableFileAttachment"
+        :files="draft.files"
+        @add="addFiles"
+        @remove="removeFile"
+      />
       <ErrorBox :error="fileError" />
       <ShareOptions v-model="draft.choices" />
     </fieldset>

@@ -39,7 +39,9 @@ function onRefused(): void {
   </CreatedPanel>
   <CreateForm v-else-if="access === 'granted'" :headers @refused="onRefused" />
   <div v-else-if="access === 'denied'" class="card" data-testid="read-only">
-    <ScreenHeading :title="t('create.readOnlyTitle')" icon="lock" home>{{ t('create.readOnly') }}</ScreenHeading>
+    <ScreenHeading :title="t('create.readOnlyTitle')" icon="lock" home>{{
+      t('create.readOnly')
+    }}</ScreenHeading>
   </div>
   <div v-else-if="access === 'unreachable'" class="card stack">
     <ScreenHeading :title="t('create.title')" home />

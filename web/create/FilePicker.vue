@@ -19,7 +19,12 @@ function add(list?: FileList | null): void {
   const added = [...(list ?? [])]
   if (added.length === 0) return
   emit('add', added)
-  announce(`${t('common.files')}: ${added.map(({ name }) => name).slice(0, 5).join(', ')}`)
+  announce(
+    `${t('common.files')}: ${added
+      .map(({ name }) => name)
+      .slice(0, 5)
+      .join(', ')}`,
+  )
 }
 
 function pick(event: Event): void {
@@ -67,7 +72,13 @@ useWindowEvent('paste', (event) => {
         data-testid="file-input"
         @change="pick"
       />
-      <button ref="button" type="button" class="button small" :aria-describedby="hint" @click="input?.click()">
+      <button
+        ref="button"
+        type="button"
+        class="button small"
+        :aria-describedby="hint"
+        @click="input?.click()"
+      >
         <AppIcon name="plus" />{{ t('create.addFiles') }}
       </button>
       <span :id="hint" class="hint">
@@ -77,7 +88,9 @@ useWindowEvent('paste', (event) => {
     <ul v-if="files.length > 0" class="list" :aria-label="t('common.files')">
       <li v-for="(file, index) in files" :key="index" class="file">
         <AppIcon name="file" />
-        <span class="grow"><bdi>{{ file.name }}</bdi></span>
+        <span class="grow"
+          ><bdi>{{ file.name }}</bdi></span
+        >
         <span class="hint">{{ formatSize(file.size) }}</span>
         <button
           type="button"

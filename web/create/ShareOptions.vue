@@ -70,7 +70,15 @@ function unfold(event: Event): void {
         </div>
       </FormField>
       <FormField v-if="maxReads > 1" v-slot="field" :label="t('create.reads')">
-        <input v-bind="field" v-model="reads" type="number" min="1" :max="maxReads" required data-testid="reads" />
+        <input
+          v-bind="field"
+          v-model="reads"
+          type="number"
+          min="1"
+          :max="maxReads"
+          required
+          data-testid="reads"
+        />
       </FormField>
       <FormField v-slot="field" :label="t('create.label')" :hint="t('create.labelHint')">
         <input

@@ -30,7 +30,8 @@ export function useShare(choices: () => ShareChoices): Sharing {
   const job = ++jobs
 
   // A worker that cannot start is reported when it is needed.
-  const prepare = (passphrase: string): void => void inWorker((api) => api.prepare(passphrase)).catch(() => {})
+  const prepare = (passphrase: string): void =>
+    void inWorker((api) => api.prepare(passphrase)).catch(() => {})
   useSettledText(() => choices().passphrase, prepare)
   useLeaveWarning(() => Boolean(transfer.value))
 

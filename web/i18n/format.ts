@@ -11,7 +11,12 @@ function withUnit(value: number, unit: string, unitDisplay: 'long' | 'short'): s
   const key = `${regionalLocale.value} ${unit} ${unitDisplay}`
   const formatter =
     formatters.get(key) ??
-    new Intl.NumberFormat(regionalLocale.value, { style: 'unit', unit, unitDisplay, maximumFractionDigits: 1 })
+    new Intl.NumberFormat(regionalLocale.value, {
+      style: 'unit',
+      unit,
+      unitDisplay,
+      maximumFractionDigits: 1,
+    })
   formatters.set(key, formatter)
   return formatter.format(value)
 }

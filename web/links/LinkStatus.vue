@@ -41,13 +41,17 @@ function destroy(): void {
       <div ref="status" :class="['status', { 'tone-success': wasRead }]" tabindex="-1" data-testid="status">
         <AppIcon :name="wasRead ? 'check' : isOver(link) ? 'gone' : 'clock'" />
         <div>
-          <p v-for="(event, index) in events" :key="index" :class="index === 0 ? 'state' : 'hint'">{{ event }}</p>
+          <p v-for="(event, index) in events" :key="index" :class="index === 0 ? 'state' : 'hint'">
+            {{ event }}
+          </p>
           <template v-if="!isOver(link)">
             <p v-if="link.readsLeft + link.readAt.length > 1" class="hint">
               {{ plural('common.readsLeft', link.readsLeft) }}
             </p>
             <p class="hint">
-              {{ link.expiresAt ? t('common.expires', { date: formatDate(link.expiresAt) }) : t('create.never') }}
+              {{
+                link.expiresAt ? t('common.expires', { date: formatDate(link.expiresAt) }) : t('create.never')
+              }}
             </p>
           </template>
           <p v-if="wrong" class="hint caution">{{ wrong }}</p>

@@ -10,12 +10,16 @@ import { clearLinks, sentLinks } from './sentLinks.js'
 <template>
   <div class="card stack">
     <!-- A new heading takes over the focus when the list, and its button, have gone. -->
-    <ScreenHeading :key="Number(sentLinks.length > 0)" :title="t('nav.links')">{{ t('links.intro') }}</ScreenHeading>
+    <ScreenHeading :key="Number(sentLinks.length > 0)" :title="t('nav.links')">{{
+      t('links.intro')
+    }}</ScreenHeading>
     <template v-if="sentLinks.length > 0">
       <ul class="list">
         <li v-for="link in sentLinks" :key="link.id" class="item stack tight" data-testid="sent-link">
           <div class="row spread">
-            <h2><bdi>{{ link.label || t('common.secret') }}</bdi></h2>
+            <h2>
+              <bdi>{{ link.label || t('common.secret') }}</bdi>
+            </h2>
             <p class="hint">{{ t('links.created', { date: formatDate(link.createdAt) }) }}</p>
           </div>
           <LinkStatus :link />

@@ -38,7 +38,11 @@ export function findLink(id: string): SentLink | undefined {
   return sentLinks.value.find((link) => link.id === id)
 }
 
-export function rememberLink({ id, ownerToken = '', expiresAt }: CreatedSecret, label: string, reads: number): void {
+export function rememberLink(
+  { id, ownerToken = '', expiresAt }: CreatedSecret,
+  label: string,
+  reads: number,
+): void {
   const createdAt = new Date().toISOString()
   const receipt = { createdAt, expiresAt, readsLeft: reads, readAt: [], wrongPassphrases: 0 }
   change((links) => {

@@ -23,7 +23,11 @@ const damaged = computed(() => isFailure(error, 'tampered', 'tags_missing'))
       <NoticeBox tone="warning">{{ t('closed.notYou') }}</NoticeBox>
     </template>
     <template v-else>
-      <ScreenHeading :title="t('closed.title')" :icon="damaged ? 'alert' : 'gone'" :tone="damaged ? 'error' : 'info'">
+      <ScreenHeading
+        :title="t('closed.title')"
+        :icon="damaged ? 'alert' : 'gone'"
+        :tone="damaged ? 'error' : 'info'"
+      >
         {{ describeError(error) }}
       </ScreenHeading>
       <p v-if="known?.code !== 'invalid_link'">{{ t('closed.ask') }}</p>

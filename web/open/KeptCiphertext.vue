@@ -19,7 +19,12 @@ const command = opensslCommand(FILE)
     </div>
     <code class="panel" dir="ltr" translate="no" data-testid="openssl-command">{{ command }}</code>
     <div class="row">
-      <button type="button" class="button" data-testid="download-ciphertext" @click="download(FILE, ciphertext)">
+      <button
+        type="button"
+        class="button"
+        data-testid="download-ciphertext"
+        @click="download(FILE, ciphertext)"
+      >
         <AppIcon name="download" />{{ t('common.download') }}
       </button>
       <CopyButton :text="command" />

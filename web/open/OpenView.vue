@@ -53,7 +53,12 @@ async function submit(): Promise<void> {
       </NoticeBox>
       <ErrorBox v-else :error="state.error" />
       <FormField v-slot="field" :label="t('open.keyLabel')" :hint="t('open.keyHint')">
-        <input v-bind="{ ...PRIVATE_FIELD, ...field }" v-model="state.key" type="text" data-testid="key-input" />
+        <input
+          v-bind="{ ...PRIVATE_FIELD, ...field }"
+          v-model="state.key"
+          type="text"
+          data-testid="key-input"
+        />
       </FormField>
     </template>
 

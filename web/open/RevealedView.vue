@@ -29,7 +29,9 @@ function save(file: ReceivedFile): void {
 
 <template>
   <div class="card stack">
-    <ScreenHeading :title="t('revealed.title')" icon="unlock" tone="success">{{ t('revealed.intro') }}</ScreenHeading>
+    <ScreenHeading :title="t('revealed.title')" icon="unlock" tone="success">{{
+      t('revealed.intro')
+    }}</ScreenHeading>
     <NoticeBox v-if="!secret.encrypted" tone="warning">{{ t('revealed.unencrypted') }}</NoticeBox>
     <NoticeBox v-if="secret.asFile">{{ t('revealed.asFile') }}</NoticeBox>
 
@@ -47,7 +49,9 @@ function save(file: ReceivedFile): void {
             </span>
             <span class="button small">
               <AppIcon :name="secret.saved.has(file) ? 'check' : 'download'" />
-              <span class="roomy">{{ t(secret.saved.has(file) ? 'revealed.saved' : 'common.download') }}</span>
+              <span class="roomy">{{
+                t(secret.saved.has(file) ? 'revealed.saved' : 'common.download')
+              }}</span>
             </span>
           </button>
         </li>

@@ -4,7 +4,9 @@ import { isFailure, ReadonceError } from '../../shared/errors.js'
 
 type Carried = Pick<ReadonceError<string>, 'code' | 'message' | 'details'>
 
-const { canHandle } = transferHandlers.get('throw') as { canHandle(value: unknown): value is { value: unknown } }
+const { canHandle } = transferHandlers.get('throw') as {
+  canHandle(value: unknown): value is { value: unknown }
+}
 
 function carry(error: unknown): Carried {
   if (isFailure(error)) return { code: error.code, message: error.message, details: error.details }

@@ -35,7 +35,11 @@ function toReaderMemory(tab: RemoteTabMemory): ReaderMemory {
   }
 }
 
-export async function startReading(link: string, options: PeekOptions, tab: RemoteTabMemory): Promise<Reading> {
+export async function startReading(
+  link: string,
+  options: PeekOptions,
+  tab: RemoteTabMemory,
+): Promise<Reading> {
   let report: TransferListener | undefined
   const onRetry = (): void => report?.('retry')
   const pending = await peekSecret(link, { ...options, onRetry, memory: toReaderMemory(tab) })
