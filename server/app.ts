@@ -1,4 +1,6 @@
 import type { FastifyBaseLogger, FastifyInstance } from 'fastify'
+import { isFailure } from '../shared/errors.js'
+import { settingError } from './config/problems.js'
 import type { Config } from './config/types.js'
 import type { AppContext, Clock } from './context.js'
 import { TIMEOUTS, type Timeouts } from './http/connections.js'
@@ -9,6 +11,7 @@ import { pageRoutes } from './http/page.js'
 import { createRateLimits } from './http/rate-limits.js'
 import { createHttpServer } from './http/server.js'
 import { addSettingsRoute } from './http/settings.js'
+import { openShareStore, shareRoutes } from './shares/index.js'
 
 interface AppParts {
   log: FastifyBaseLogger
@@ -16,18 +19,29 @@ interface AppParts {
   timeouts?: Partial<Timeouts>
 }
 
+/** What stops a store from opening is the operator's to mend, so it is told as a sentence. */
+function explainOpening(what: string): (error: Error) => never {
+  return (error) => {
+    throw isFailure(error) ? error : settingError(`Cannot open ${what}. ${error.message}`)
+  }
+}
+
 async function addFeatures(app: FastifyInstance, config: Config, now: Clock): Promise<void> {
+  const store = await openShareStore(config, { log: app.log, now }).catch(explainOpening('the store'))
+  app.addHook('onClose', async () => store.close())
+
   const context: AppContext = {
     config,
     now,
-    metrics: await createMetrics(app, config.customize.metricsAllowedSubnets, async () => 0),
-    rateLimits: await createRateLimits(app, { config, now }),
+    metrics: await createMetrics(app, config.customize.metricsAllowedSubnets, () => store.countStored()),
+    rateLimits: await createRateLimits(app, { config, now, redis: store.redis }),
   }
 
   await addOpenApi(app)
   addSettingsRoute(app, config)
-  addHealthRoutes(app, [])
-  await app.register(pageRoutes, { config: context.config })
+  addHealthRoutes(app, [store])
+  await app.register(shareRoutes, { context, store, createGuards: [] })
+  await app.register(pageRoutes, { config })
 }
 
 /** Opens the stores and builds the app, without listening. Closing the app closes them. */
