@@ -1,5 +1,6 @@
 import { Option, type Command } from 'commander'
 import { flagOf, OPTION_GROUPS, type OptionSpec } from '../server/config/options.js'
+import type { Sources } from '../server/config/settings.js'
 import { VERSION } from '../server/package.js'
 
 const ROWS = Object.entries(OPTION_GROUPS).flatMap(([group, options]) =>
@@ -32,7 +33,12 @@ function variablesHelp({ command }: { command: Command }): string {
   ].join('\n')
 }
 
-export function addServeCommand(program: Command): void {
+async function startServer(flags: Sources['flags']): Promise<void> {
+  const { serve } = await import('../server/serve.js')
+  await serve(flags)
+}
+
+export function addServeCommand(program: Command, start = startServer): void {
   const command = program.command('serve').description('run the server').version(VERSION, '--version')
   const options = ROWS.filter(({ spec }) => !spec.noFlag).map((row) => [row.name, toOption(row)] as const)
   for (const [, option] of options) command.addOption(option)
@@ -44,7 +50,6 @@ export function addServeCommand(program: Command): void {
     const flags = options.flatMap(([name, option]) =>
       isSet(option.attributeName()) ? [[name, String(given[option.attributeName()])]] : [],
     )
-    const { serve } = await import('../server/serve.js')
-    await serve(Object.fromEntries(flags))
+    await start(Object.fromEntries(flags))
   })
 }

@@ -9,14 +9,14 @@ import type { Address, Config, LdapConfig, RedisConfig, VaultConfig } from './ty
 const DAY = 86_400
 const GIB = 2 ** 30
 
-/** Of the three spellings, the one from the strongest source wins. */
+/** The spelling from the strongest source wins. In a tie `LISTEN` loses, since the container image sets it. */
 function listenAddress({ values, ranks }: Settings): Address {
   const rank = (name: OptionName): number => ranks[name] ?? Infinity
-  const name = rank('LISTEN_ADDR') < rank('LISTEN') ? 'LISTEN_ADDR' : 'LISTEN'
+  const name = rank('LISTEN_ADDR') <= rank('LISTEN') ? 'LISTEN_ADDR' : 'LISTEN'
   const { host, port } = values[name] ?? values.LISTEN
   return {
-    host: rank('BIND_IP') < rank(name) ? (values.BIND_IP ?? host) : host,
-    port: rank('BIND_PORT') < rank(name) ? (values.BIND_PORT ?? port) : port,
+    host: rank('BIND_IP') <= rank(name) ? (values.BIND_IP ?? host) : host,
+    port: rank('BIND_PORT') <= rank(name) ? (values.BIND_PORT ?? port) : port,
   }
 }
 
