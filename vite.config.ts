@@ -43,6 +43,17 @@ function compileMessages(): Plugin {
   }
 }
 
+/** vue-i18n probes for Vue 3.6 by a computed name, which would keep all of Vue in the page. */
+function shakeVue(): Plugin {
+  return {
+    name: 'shake-vue',
+    transform: {
+      filter: { id: /vue-i18n\.runtime/ },
+      handler: (code) => code.replace('key in Vue', 'false').replace('Vue[key]', 'undefined'),
+    },
+  }
+}
+
 function precompress(): Plugin {
   return {
     name: 'precompress',
@@ -60,7 +71,7 @@ function precompress(): Plugin {
 export default defineConfig({
   root: 'web',
   base: './',
-  plugins: [vue({ features: { optionsAPI: false } }), compileMessages(), precompress()],
+  plugins: [vue({ features: { optionsAPI: false } }), compileMessages(), shakeVue(), precompress()],
   resolve: { alias: { 'vue-i18n': 'vue-i18n/dist/vue-i18n.runtime.esm-bundler.js' } },
   define: {
     __VUE_I18N_FULL_INSTALL__: false,
@@ -68,7 +79,13 @@ export default defineConfig({
     __INTLIFY_DROP_MESSAGE_COMPILER__: true,
     __INTLIFY_PROD_DEVTOOLS__: false,
   },
-  worker: { format: 'es' },
+  worker: {
+    format: 'es',
+    rolldownOptions: {
+      // Safari runs a worker's entry a second time if another chunk imports from it.
+      output: { codeSplitting: { groups: [{ name: 'core', test: /shared\//, tags: ['$initial'] }] } },
+    },
+  },
   build: {
     outDir: '../dist/web',
     emptyOutDir: true,
