@@ -51,7 +51,8 @@ export function checkFiles(files: readonly FileFacts[], settings: PublicSettings
 
 /** In English, for messages and the terminal. */
 export function formatSize(bytes: number): string {
-  const power = Math.min(Math.floor(Math.log2(Math.max(bytes, 1)) / 10), 3)
+  // The next unit starts at 1000, so that no size has four digits.
+  const power = Math.min(Math.floor(Math.log2(Math.max(bytes * 1.024, 1)) / 10), 3)
   return `${Number((bytes / 1024 ** power).toFixed(1))} ${['bytes', 'KiB', 'MiB', 'GiB'][power]}`
 }
 
