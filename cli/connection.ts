@@ -4,6 +4,7 @@ import { readTextFile } from '../server/config/text-file.js'
 import type { RequestOptions } from '../shared/client/types.js'
 import type { ConnectionFlags, PassphraseFlags } from './options.js'
 import { commandError, log } from './terminal.js'
+import { nodeTransport } from './transport.js'
 
 const RETRY_NOTICE_MS = 5000
 
@@ -33,7 +34,7 @@ export function requestOptions({ user, header = [] }: ConnectionFlags, address =
     noticed = Date.now()
     log('info', 'The server is not answering. Trying again.')
   }
-  return { headers, onRetry }
+  return { headers, onRetry, transport: nodeTransport }
 }
 
 /** The passphrase from a file or the environment, if one is given. */

@@ -1,6 +1,6 @@
 import { type CreateReply, SHARE_TOKEN_HEADER, type UploadRequest } from '../api.js'
 import { encodeBase64Stream } from '../base64.js'
-import { type Bytes, type ByteSource, collect, toSource, utf8 } from '../bytes.js'
+import { type Bytes, type ByteSource, toSource, utf8 } from '../bytes.js'
 import {
   deriveLinkProof,
   type NewKey,
@@ -15,7 +15,7 @@ import { failure, isFailure } from '../errors.js'
 import { checkFiles } from '../files.js'
 import { buildLink } from '../link.js'
 import { type OutgoingFile, writePlaintext } from '../meta/writer.js'
-import { cipherFileSize } from '../sizes.js'
+import { base64Size, cipherFileSize } from '../sizes.js'
 import { type ApiRequest, briefly, loadSettings, send, sendJson } from './http.js'
 import { burnSecret } from './owner.js'
 import { pipeline } from './pipeline.js'
@@ -103,19 +103,6 @@ async function uploadShare(
   return describe(options, reply, keys.key)
 }
 
-async function toBody(chunks: AsyncGenerator<Bytes>): Promise<BodyInit> {
-  // Browsers cannot stream a request over HTTP/1, but they move a large Blob out of memory.
-  if (!globalThis.process?.versions?.node) return new Blob(await collect(chunks))
-  return new ReadableStream<Bytes>({
-    async pull(stream) {
-      const { done, value } = await chunks.next()
-      if (done) stream.close()
-      else stream.enqueue(value)
-    },
-    cancel: async () => void (await chunks.return(undefined)),
-  })
-}
-
 async function postPlain(options: CreateOptions, plaintext: ByteSource): Promise<CreatedSecret> {
   if (options.passphrase || (options.reads ?? 1) !== 1)
     throw failure('unsupported', 'This is an ots server, which offers neither passphrases nor several reads.')
@@ -133,15 +120,16 @@ async function postPlain(options: CreateOptions, plaintext: ByteSource): Promise
       options.onProgress?.({ done, total })
     }
   }
-  async function* json(): AsyncGenerator<Bytes> {
-    yield utf8('{"secret":"')
+  const [start, end] = [utf8('{"secret":"'), utf8('"}')]
+  async function* read(): AsyncGenerator<Bytes> {
+    yield start
     yield* encodeBase64Stream(file())
-    yield utf8('"}')
+    yield end
   }
 
   const request = {
     headers: { 'content-type': 'application/json' },
-    body: () => toBody(json()),
+    body: { size: start.length + base64Size(total) + end.length, read },
     timeout: PLAIN_TIMEOUT_MS,
   }
   const reply = await postCreate(options, request).catch((error: unknown) => {

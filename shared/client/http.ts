@@ -1,8 +1,9 @@
 // One request to the API, repeated through whatever failures may pass.
 import type { PublicSettings } from '../api.js'
-import { type Bytes, collect, concat } from '../bytes.js'
+import { type Bytes, type ByteSource, collect, concat, utf8 } from '../bytes.js'
 import { type ErrorCode, failure, isFailure, ReadonceError } from '../errors.js'
 import { normalizeInstance } from '../link.js'
+import { fetchTransport, type Reply } from './transport.js'
 import type { RequestOptions } from './types.js'
 
 /** Just within the five minutes after which a claim lapses. */
@@ -32,16 +33,10 @@ export interface ApiRequest {
   path: string
   headers?: Record<string, string>
   json?: unknown
-  /** A function is called anew for each attempt. */
-  body?: Bytes | (() => Promise<BodyInit>)
+  /** A source is read anew for each attempt. */
+  body?: Bytes | ByteSource
   /** Milliseconds to wait for the reply to begin, the sending of the body included. */
   timeout?: number
-}
-
-export interface Reply {
-  headers: Headers
-  /** Fails with `unreachable` if the connection breaks or stalls. */
-  body: AsyncIterable<Bytes>
 }
 
 export function briefly<Options extends RequestOptions>(options: Options): Options {
@@ -81,9 +76,10 @@ export async function readBody({ body }: Reply, limit = MAX_REPLY_SIZE): Promise
   return chunks.length === 1 && chunks[0] ? chunks[0] : concat(chunks)
 }
 
-async function refusal(status: number, reply: Reply): Promise<ReadonceError<string>> {
+async function refusal(reply: Reply): Promise<ReadonceError<string>> {
+  const { status } = reply
   const { code, error } = parseJson(await readBody(reply, MAX_FAILURE_SIZE)) ?? {}
-  const details = { status, retryAfter: Number(reply.headers.get('retry-after')) || undefined }
+  const details = { status, retryAfter: Number(reply.header('retry-after')) || undefined }
   if (typeof code === 'string' && typeof error === 'string') return new ReadonceError(code, error, details)
   const known = CODE_BY_STATUS[status]
   if (known) return failure(known, undefined, details)
@@ -94,68 +90,67 @@ async function refusal(status: number, reply: Reply): Promise<ReadonceError<stri
   )
 }
 
-function buildHeaders(options: RequestOptions, { json, body, headers }: ApiRequest): Headers {
+function buildHeaders(options: RequestOptions, { json, body, headers }: ApiRequest): Record<string, string> {
   const type = json !== undefined ? 'application/json' : body && 'application/octet-stream'
-  try {
-    const all = new Headers(options.headers)
-    for (const [name, value] of Object.entries({ ...(type && { 'content-type': type }), ...headers }))
-      all.set(name, value)
-    return all
-  } catch {
+  const all = [options.headers, type && { 'content-type': type }, headers].flatMap((some) =>
+    Object.entries(some ?? {}),
+  )
+  if (all.some(([name, value]) => !/^[\w!#$%&'*+.^`|~-]+$/.test(name) || /[^\t -~\x80-\xff]/.test(value)))
     throw failure('invalid_request', 'A header has characters that HTTP does not allow.')
-  }
+  return Object.fromEntries(all.map(([name, value]) => [name.toLowerCase(), value]))
 }
 
+/** The body that `consume` is given fails with `unreachable` if the connection breaks or stalls. */
 async function attempt<Result>(
   url: string,
   options: RequestOptions,
   request: ApiRequest,
   consume: (reply: Reply) => Promise<Result>,
 ): Promise<Result> {
-  const { method, json, timeout = SILENCE_MS } = request
+  const { method, json, body = json === undefined ? undefined : utf8(JSON.stringify(json)) } = request
   const headers = buildHeaders(options, request)
-  const body =
-    typeof request.body === 'function' ? await request.body() : (request.body ?? JSON.stringify(json))
-  // A stream can be sent only once, and fetch would keep all of it in memory to follow a redirect.
-  const streaming = body instanceof ReadableStream && {
-    duplex: 'half',
-    redirect: 'error' as const,
-    window: null,
-  }
-
   const connection = new AbortController()
   const abort = (): void => connection.abort()
+  let finished = false
+
   const awaitNetwork = async <Value>(step: Promise<Value>, patience: number): Promise<Value> => {
-    const timer = setTimeout(() => connection.abort({ code: 'ETIMEDOUT' }), patience)
+    const timer = setTimeout(abort, patience)
     try {
       return await step
     } catch (error) {
       throwIfCancelled(options.signal)
-      throw unreachable(error)
+      throw unreachable(connection.signal.aborted ? { code: 'ETIMEDOUT' } : error)
     } finally {
       clearTimeout(timer)
     }
   }
-  async function* chunksOf(response: Response): AsyncGenerator<Bytes> {
-    for (const reader = response.body?.getReader(); reader;) {
-      const { done, value } = await awaitNetwork(reader.read(), SILENCE_MS)
-      if (done) return
-      yield value
+  async function* watched(chunks: AsyncIterator<Bytes>): AsyncGenerator<Bytes> {
+    while (!finished) {
+      const step = await awaitNetwork(chunks.next(), SILENCE_MS)
+      if (step.done) finished = true
+      else yield step.value
     }
   }
 
   throwIfCancelled(options.signal)
   options.signal?.addEventListener('abort', abort)
   try {
-    const init = { method, headers, body, signal: connection.signal, ...streaming }
-    const response = await awaitNetwork((options.fetch ?? fetch)(url, init), timeout)
-    const reply = { headers: response.headers, body: chunksOf(response) }
-    if (!response.ok) throw await refusal(response.status, reply)
-    return await consume(reply)
-  } catch (error) {
-    abort()
+    const sending = (options.transport ?? fetchTransport)({
+      url,
+      method,
+      headers,
+      body,
+      signal: connection.signal,
+    })
+    const raw = await awaitNetwork(sending, request.timeout ?? SILENCE_MS)
+    const reply = { ...raw, body: watched(raw.body[Symbol.asyncIterator]()) }
+    if (reply.status < 300) return await consume(reply)
+    const error = await refusal(reply)
+    // The server may have said no while the body was still on its way.
+    if (body) abort()
     throw error
   } finally {
+    if (!finished) abort()
     options.signal?.removeEventListener('abort', abort)
   }
 }

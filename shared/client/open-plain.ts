@@ -7,8 +7,9 @@ import { failure, isFailure } from '../errors.js'
 import type { ParsedLink } from '../link.js'
 import { JsonReader } from '../meta/json.js'
 import { readPlaintext } from '../meta/reader.js'
-import { briefly, exchange, type Reply, throwIfCancelled } from './http.js'
+import { briefly, exchange, throwIfCancelled } from './http.js'
 import { blobSink } from './memory.js'
+import type { Reply } from './transport.js'
 import type {
   FileSink,
   OpenedSecret,
@@ -24,7 +25,7 @@ const ENCRYPTED_START = utf8('U2FsdGVkX1')
 const GET_TIMEOUT_MS = 300_000
 
 async function* secretOf(reply: Reply, onProgress: OpenOptions['onProgress']): AsyncGenerator<Bytes> {
-  const total = Number(reply.headers.get('content-length'))
+  const total = Number(reply.header('content-length') ?? 0)
   const json = new JsonReader(reply.body)
   let done = 0
   try {

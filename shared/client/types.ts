@@ -1,5 +1,6 @@
 import type { PublicSettings, ShareState } from '../api.js'
 import type { ByteSource, Bytes } from '../bytes.js'
+import type { Transport } from './transport.js'
 
 /** Options that every call takes. */
 export interface RequestOptions {
@@ -13,8 +14,8 @@ export interface RequestOptions {
   onRetry?: () => void
   /** The server's settings, if the caller already has them. Saves a request. */
   settings?: PublicSettings
-  /** Replaces the global `fetch`. */
-  fetch?: typeof fetch
+  /** Sends requests in place of the global `fetch`. */
+  transport?: Transport
 }
 
 /** Bytes of ciphertext. */

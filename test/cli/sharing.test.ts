@@ -232,6 +232,18 @@ describe('fetch', () => {
     expect(readFileSync(join(cwd, 'f')).equals(content)).toBe(true)
   })
 
+  test('follows a server that has moved, without taking the login along', async () => {
+    const moved = await startProxy(server.url)
+    moved.rule = ({ path }) => ({ status: 301, headers: { location: proxy.url + path } })
+    const link = await send({ text: 'moved' })
+    proxy.requests.length = 0
+    const result = await cli(['fetch', '-u', 'me:pw', link.replace(server.url, moved.url)])
+    await moved.stop()
+    expect(result.stdout).toBe('moved\n')
+    expect(moved.requests.every(({ headers }) => headers.authorization)).toBe(true)
+    expect(proxy.requests.filter(({ headers }) => headers.authorization)).toEqual([])
+  })
+
   test('takes a passphrase from a file or a variable', async () => {
     writeFileSync(join(cwd, 'phrase'), '\ufeffopen sesame\r\n')
     const link = await create(['--passphrase-file', 'phrase'], 'guarded')

@@ -1,0 +1,46 @@
+// Node's own HTTP client. Its `fetch` takes a tenth of a second to start, and copies every part twice.
+import type { IncomingMessage } from 'node:http'
+import { pipeline } from 'node:stream/promises'
+import { SHARE_TOKEN_HEADER } from '../shared/api.js'
+import type { Transport, TransportRequest } from '../shared/client/transport.js'
+
+const MAX_REDIRECTS = 5
+/** What the protocol needs follows a redirect to another host. The user's logins do not. */
+const PROTOCOL_HEADERS = ['content-type', SHARE_TOKEN_HEADER]
+
+async function sendOnce({ url, method, headers, body, signal }: TransportRequest): Promise<IncomingMessage> {
+  const { request } = url.startsWith('https:') ? await import('node:https') : await import('node:http')
+  const length = body && { 'content-length': body instanceof Uint8Array ? body.length : body.size }
+  return new Promise((resolve, reject) => {
+    const outgoing = request(
+      url,
+      { method, headers: { 'user-agent': 'readonce', ...headers, ...length }, signal },
+      resolve,
+    )
+    outgoing.on('error', reject)
+    if (!body || body instanceof Uint8Array) outgoing.end(body)
+    else pipeline(body.read(), outgoing).catch(reject)
+  })
+}
+
+/** The method and body are kept, since no request of the API means the same without them. */
+function redirected(request: TransportRequest, location: string): TransportRequest {
+  const [from, to] = [new URL(request.url), new URL(location, request.url)]
+  const isUpgrade = to.protocol === 'https:' && from.protocol === 'http:' && to.hostname === from.hostname
+  if (to.origin === from.origin || isUpgrade) return { ...request, url: to.href }
+  if (from.protocol === 'https:' && to.protocol !== 'https:')
+    throw Object.assign(new Error(), { code: 'INSECURE_REDIRECT' })
+  const kept = Object.entries(request.headers).filter(([name]) => PROTOCOL_HEADERS.includes(name))
+  return { ...request, url: to.href, headers: Object.fromEntries(kept) }
+}
+
+export const nodeTransport: Transport = async (request) => {
+  for (let redirects = 0; ; redirects++) {
+    const reply = await sendOnce(request)
+    const { statusCode: status = 0, headers } = reply
+    if (![301, 302, 307, 308].includes(status) || !headers.location || redirects === MAX_REDIRECTS)
+      return { status, header: (name) => headers[name]?.toString(), body: reply }
+    reply.destroy()
+    request = redirected(request, headers.location)
+  }
+}
