@@ -1,4 +1,5 @@
 import type { Cluster, Redis } from 'ioredis'
+import { settingError } from '../config/problems.js'
 import type { Clock } from '../context.js'
 import { FORMAT_VERSION, MINUTE, type Share } from './share.js'
 
@@ -71,9 +72,9 @@ export function* piecesOf(text: Buffer): Generator<[index: number, piece: Buffer
     yield [index, text.subarray(index * PIECE_SIZE, (index + 1) * PIECE_SIZE)]
 }
 
-export function newerFormatMessage(place: string, found: number | string): string {
-  return (
+export function newerFormat(place: string, found: number): Error {
+  return settingError(
     `${place} holds data in format ${found}, and this version of Readonce knows formats up to ${FORMAT_VERSION}. ` +
-    'Nothing was changed. Run the newer version that wrote it.'
+      'Nothing was changed. Run the newer version that wrote it.',
   )
 }

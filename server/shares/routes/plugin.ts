@@ -1,5 +1,4 @@
-import type { FastifyInstance, HTTPMethods } from 'fastify'
-import { failure } from '../../../shared/errors.js'
+import type { FastifyInstance } from 'fastify'
 import type { AppContext, Guard } from '../../context.js'
 import type { ShareStore } from '../store.js'
 import { abandonBody } from './body.js'
@@ -33,20 +32,4 @@ export async function shareRoutes(app: FastifyInstance, options: ShareRoutesOpti
   createRoutes(app, parts, options.createGuards)
   getRoutes(app, parts)
   protocolRoutes(app, parts)
-
-  // ots takes these two, and so burns a secret for a link scanner, or puts one in the proxy's log.
-  refuseMethod(app, 'HEAD', '/api/get/:id', 'GET, POST')
-  refuseMethod(app, 'GET', '/api/create', 'POST')
-}
-
-function refuseMethod(app: FastifyInstance, method: HTTPMethods, url: string, allowed: string): void {
-  app.route({
-    method,
-    url,
-    schema: { hide: true } as object,
-    async handler(_request, reply) {
-      reply.header('allow', allowed)
-      throw failure('method_not_allowed')
-    },
-  })
 }

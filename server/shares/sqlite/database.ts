@@ -1,8 +1,10 @@
 import { closeSync, mkdirSync, openSync } from 'node:fs'
 import { dirname } from 'node:path'
 import Database from 'better-sqlite3'
+import { isFailure } from '../../../shared/errors.js'
+import { settingError } from '../../config/problems.js'
 import { FORMAT_VERSION } from '../share.js'
-import { newerFormatMessage } from '../store.js'
+import { newerFormat } from '../store.js'
 
 /** What rows count towards MAX_STORAGE besides their content, so that tiny secrets cannot outgrow it. */
 export const CONTENT_OVERHEAD = 128
@@ -53,18 +55,13 @@ const versionOf = (db: Database.Database): number => db.pragma('user_version', {
 function refuseNewerFormat(file: string): void {
   const db = new Database(file, { readonly: true })
   try {
-    if (versionOf(db) > FORMAT_VERSION) throw new Error(newerFormatMessage(file, versionOf(db)))
-  } catch (error) {
-    throw error instanceof Database.SqliteError
-      ? new Error(`${file} cannot be opened: ${error.message}.`)
-      : error
+    if (versionOf(db) > FORMAT_VERSION) throw newerFormat(file, versionOf(db))
   } finally {
     db.close()
   }
 }
 
-/** Opens or creates the database, in memory if there is no `file`. */
-export function openDatabase(file?: string): Database.Database {
+function open(file?: string): Database.Database {
   if (file) {
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
     closeSync(openSync(file, 'a', 0o600)) // SQLite gives its other files the mode of this one.
@@ -80,6 +77,16 @@ export function openDatabase(file?: string): Database.Database {
   db.pragma('temp_store = MEMORY')
   if (versionOf(db) === 0) db.transaction(() => versionOf(db) === 0 && db.exec(SCHEMA)).immediate()
   return db
+}
+
+/** Opens or creates the database, in memory if there is no `file`. */
+export function openDatabase(file?: string): Database.Database {
+  try {
+    return open(file)
+  } catch (error) {
+    if (isFailure(error)) throw error
+    throw settingError(`The store in DATA_DIR, ${file}, cannot be opened: ${(error as Error).message}.`)
+  }
 }
 
 /** Moves the log into the database and empties it. Until then, it still holds what has been deleted. */

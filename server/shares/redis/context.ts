@@ -1,0 +1,33 @@
+import type { Clock } from '../../context.js'
+import { NEVER } from '../share.js'
+import type { Census } from './census.js'
+import type { Connection } from './connection.js'
+import type { Keys } from './keys.js'
+import type { Replicas } from './replicas.js'
+
+/** What plain secrets and shares both work with. */
+export interface RedisContext {
+  connection: Connection
+  replicas: Replicas
+  keys: Keys
+  census: Census
+  now: Clock
+}
+
+const FOR_EVER = -1
+
+/** Relative, so that Redis's clock need not agree with ours. */
+export function lifetime(until: number, now: number): number {
+  return until === NEVER ? FOR_EVER : Math.max(1, Math.ceil(until - now))
+}
+
+export function putString(
+  connection: Connection,
+  key: string,
+  value: Buffer | string,
+  milliseconds: number,
+): Promise<unknown> {
+  return connection.send((client) =>
+    milliseconds === FOR_EVER ? client.set(key, value) : client.set(key, value, 'PX', milliseconds),
+  )
+}

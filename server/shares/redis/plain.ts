@@ -1,0 +1,101 @@
+import { failure } from '../../../shared/errors.js'
+import { PIECE_SIZE, piecesOf, PREVIEW_SIZE, TRANSIT_LIFETIME, type TakenSecret } from '../store.js'
+import { lifetime, putString, type RedisContext } from './context.js'
+
+type Moved = [size: number, formerLifetime: number] | null
+
+/**
+ * Plain secrets, each one string under the key that ots uses. A large one passes through a key of its own in
+ * pieces, so that it never blocks the connection, and is renamed in one step.
+ */
+export class PlainSecrets {
+  readonly #context: RedisContext
+
+  constructor(context: RedisContext) {
+    this.#context = context
+  }
+
+  async put(id: string, text: Buffer, expiresAt: number): Promise<void> {
+    const { connection, replicas, keys, census, now } = this.#context
+    const key = keys.plain(id)
+    const put = (): Promise<unknown> =>
+      text.length > PIECE_SIZE
+        ? this.#putInPieces(id, text, expiresAt)
+        : putString(connection, key, text, lifetime(expiresAt, now()))
+    await replicas.confirmed(key, put, () => this.#erase(key))
+    census.add(1)
+  }
+
+  async preview(id: string): Promise<Buffer | undefined> {
+    const start = await this.#range(this.#context.keys.plain(id), 0, PREVIEW_SIZE)
+    return start.length > 0 ? start : undefined
+  }
+
+  async take(id: string): Promise<Buffer | 'large' | undefined> {
+    const { connection, replicas, keys, census } = this.#context
+    const key = keys.plain(id)
+    const withLifetime = replicas.needed > 0 ? [1] : []
+    const taken = await replicas.confirmed(
+      key,
+      () => connection.run<Buffer | [number, Buffer] | 1 | null>('takePlain', [key], ...withLifetime),
+      async (result) => Array.isArray(result) && connection.run('putBackPlain', [key], ...result),
+    )
+    if (taken === null) return undefined
+    if (taken === 1) return 'large'
+    census.add(-1)
+    return Array.isArray(taken) ? taken[1] : taken
+  }
+
+  async takeLarge(id: string): Promise<TakenSecret | undefined> {
+    const { replicas, keys, census } = this.#context
+    const [key, outgoing] = [keys.plain(id), keys.of(id, 'outgoing')]
+    const moved = await replicas.confirmed(
+      key,
+      () => this.#move(key, outgoing, TRANSIT_LIFETIME),
+      ([, former]) => this.#move(outgoing, key, former),
+    )
+    if (!moved) return undefined
+    census.add(-1)
+    return { pieces: this.#pieces(outgoing, moved[0]), discard: () => this.#erase(outgoing) }
+  }
+
+  async #putInPieces(id: string, text: Buffer, expiresAt: number): Promise<true> {
+    const { connection, keys, now } = this.#context
+    const incoming = keys.of(id, 'incoming')
+    try {
+      for (const [index, piece] of piecesOf(text)) {
+        // A restart or a failover may have lost earlier pieces.
+        const size = await connection.run<number>('appendPiece', [incoming], piece)
+        if (size !== index * PIECE_SIZE + piece.length) throw failure('storage_unavailable')
+      }
+      const moved = await this.#move(incoming, keys.plain(id), lifetime(expiresAt, now()))
+      if (moved?.[0] !== text.length) throw failure('storage_unavailable')
+      return true
+    } catch (error) {
+      void this.#erase(incoming)
+      throw error
+    }
+  }
+
+  async *#pieces(key: string, size: number): AsyncGenerator<Buffer> {
+    for (let start = 0; start < size; start += PIECE_SIZE) {
+      const renewal = this.#context.connection.send((client) => client.pexpire(key, TRANSIT_LIFETIME))
+      const [piece] = await Promise.all([this.#range(key, start, PIECE_SIZE), renewal])
+      if (piece.length === 0) throw failure('not_found')
+      yield piece
+    }
+  }
+
+  #move(from: string, to: string, milliseconds: number): Promise<Moved> {
+    return this.#context.connection.run<Moved>('movePlain', [from, to], milliseconds)
+  }
+
+  #range(key: string, start: number, length: number): Promise<Buffer> {
+    return this.#context.connection.send((client) => client.getrangeBuffer(key, start, start + length - 1))
+  }
+
+  /** If this fails, the key expires by itself. */
+  async #erase(key: string): Promise<void> {
+    await this.#context.connection.send((client) => client.unlink(key)).catch(() => {})
+  }
+}

@@ -1,0 +1,76 @@
+// Every script takes a deadline as ARGV[1]. Lifetimes are milliseconds, and -1 is for ever, as PTTL has it.
+import { PIECE_SIZE, TRANSIT_LIFETIME } from '../store.js'
+
+/**
+ * A command can sit in a stalled connection, or a paused Redis, until long after its caller was told 503.
+ * Run then, it would spend a secret that nobody receives.
+ */
+const ON_TIME = `
+  local time = redis.call('TIME')
+  if time[1] * 1000 + time[2] / 1000 > tonumber(ARGV[1]) then return redis.error_reply('LATE') end`
+
+const KEEP = `
+  local function keep(key, lifetime)
+    if lifetime == '-1' then redis.call('PERSIST', key) else redis.call('PEXPIRE', key, lifetime) end
+  end`
+
+// At maxmemory, Redis judges a script by its first write: one that adds data is refused, and once any has passed
+// so do the rest. Scripts that reading depends on therefore begin by deleting.
+const BODIES = {
+  /** KEYS: plain. ARGV: whether to return the lifetime too. Returns 1 for a large secret. */
+  takePlain: `
+    local size = redis.call('STRLEN', KEYS[1])
+    if size == 0 then return false end
+    if size > ${PIECE_SIZE} then return 1 end
+    if not ARGV[2] then return redis.call('GETDEL', KEYS[1]) end
+    return { redis.call('PTTL', KEYS[1]), redis.call('GETDEL', KEYS[1]) }`,
+
+  /** KEYS: plain. ARGV: lifetime, text. */
+  putBackPlain: `${KEEP}
+    redis.call('DEL', KEYS[1])
+    redis.call('SET', KEYS[1], ARGV[3])
+    keep(KEYS[1], ARGV[2])`,
+
+  /** KEYS: incoming. ARGV: piece. Returns the size so far. */
+  appendPiece: `
+    local size = redis.call('APPEND', KEYS[1], ARGV[2])
+    redis.call('PEXPIRE', KEYS[1], ${TRANSIT_LIFETIME})
+    return size`,
+
+  /** KEYS: from, to. ARGV: lifetime. Returns the size and the former lifetime, or nothing if it is not there. */
+  movePlain: `${KEEP}
+    local size, former = redis.call('STRLEN', KEYS[1]), redis.call('PTTL', KEYS[1])
+    if size == 0 then return false end
+    redis.call('RENAME', KEYS[1], KEYS[2])
+    keep(KEYS[2], ARGV[2])
+    return { size, former }`,
+
+  /**
+   * KEYS: share, parts. ARGV: the record as it was read, the new one, its lifetime, that of the parts, and
+   * perhaps a part's number and bytes. Returns nothing if the record has changed, else the change in the count.
+   */
+  saveShare: `${KEEP}
+    if redis.call('GET', KEYS[1]) ~= ARGV[2] then return false end
+    local before = redis.call('EXISTS', KEYS[2])
+    if ARGV[6] then redis.call('HSET', KEYS[2], ARGV[6], ARGV[7]) else redis.call('DEL', KEYS[1]) end
+    redis.call('SET', KEYS[1], ARGV[3])
+    keep(KEYS[1], ARGV[4])
+    if ARGV[5] == '0' then redis.call('UNLINK', KEYS[2]) else keep(KEYS[2], ARGV[5]) end
+    return redis.call('EXISTS', KEYS[2]) - before`,
+
+  /** KEYS: uploads. ARGV: id, now, when the upload lapses, and for a new one the limit. Returns 0 if over it. */
+  noteUpload: `
+    redis.call('ZREMRANGEBYSCORE', KEYS[1], '-inf', ARGV[3])
+    if ARGV[5] and redis.call('ZCARD', KEYS[1]) >= tonumber(ARGV[5]) then return 0 end
+    redis.call('ZADD', KEYS[1], ARGV[5] and 'NX' or 'XX', ARGV[4], ARGV[2])
+    local lifetime = ARGV[4] - ARGV[3]
+    if lifetime > redis.call('PTTL', KEYS[1]) then redis.call('PEXPIRE', KEYS[1], lifetime) end
+    return 1`,
+}
+
+export type ScriptName = keyof typeof BODIES
+
+export const SCRIPTS: [name: string, lua: string][] = Object.entries(BODIES).map(([name, body]) => [
+  name,
+  ON_TIME + body,
+])

@@ -1,0 +1,56 @@
+import { failure } from '../../../shared/errors.js'
+import type { Config } from '../../config/types.js'
+import type { ShareStore, StoreOptions } from '../store.js'
+import { Census } from './census.js'
+import { primariesOf } from './client.js'
+import { Connection } from './connection.js'
+import { Keys } from './keys.js'
+import { PlainSecrets } from './plain.js'
+import { Replicas } from './replicas.js'
+import { Shares } from './shares.js'
+
+/** Resolves even if Redis is down: requests then fail until it is back. */
+export async function openRedisStore(config: Config, { log, now }: StoreOptions): Promise<ShareStore> {
+  const keys = new Keys(config.redis.keyPrefix)
+  const connection = new Connection(config.redis, keys.format, log)
+  await connection.start()
+
+  const replicas = new Replicas(connection, config.redis.waitReplicas)
+  const census = new Census(connection, keys)
+  const context = { connection, replicas, keys, census, now }
+  const plain = new PlainSecrets(context)
+  const shares = new Shares(context, config.maxOpenUploads)
+  // Only /metrics shows the count, so nothing is scanned while that is closed.
+  if (config.customize.metricsAllowedSubnets.length > 0) void census.start()
+
+  return {
+    redis: connection.client,
+    putPlain: (id, text, expiresAt) => plain.put(id, text, expiresAt),
+    previewPlain: (id) => plain.preview(id),
+    takePlain: (id) => plain.take(id),
+    takeLargePlain: (id) => plain.takeLarge(id),
+    addShare: (id, share) => shares.add(id, share),
+    getShare: (id) => shares.get(id),
+    changeShare: (id, rule) => shares.change(id, rule),
+    getPart: (id, index) => shares.getPart(id, index),
+    countStored: async () => census.count,
+
+    ping: () =>
+      connection.send(async (client) => {
+        const nodes = primariesOf(client)
+        // A cluster forgets a node that it has lost, but refuses keys once it has agreed on the loss.
+        await Promise.all([
+          client.eval('return 1', 1, keys.plain('ping')),
+          ...nodes.map((node) => node.ping()),
+        ])
+        const confirmed =
+          replicas.needed > 0 ? await Promise.all(nodes.map((node) => replicas.enough(node))) : []
+        if (confirmed.includes(false)) throw failure('storage_unavailable')
+      }),
+
+    async close() {
+      census.stop()
+      connection.close()
+    },
+  }
+}
