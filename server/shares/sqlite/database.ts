@@ -1,8 +1,6 @@
 import { closeSync, mkdirSync, openSync } from 'node:fs'
 import { dirname } from 'node:path'
 import Database from 'better-sqlite3'
-import { isFailure } from '../../../shared/errors.js'
-import { settingError } from '../../config/problems.js'
 import { FORMAT_VERSION } from '../share.js'
 import { newerFormat } from '../store.js'
 
@@ -61,7 +59,8 @@ function refuseNewerFormat(file: string): void {
   }
 }
 
-function open(file?: string): Database.Database {
+/** Opens or creates the database, in memory if there is no `file`. */
+export function openDatabase(file?: string): Database.Database {
   if (file) {
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 })
     closeSync(openSync(file, 'a', 0o600)) // SQLite gives its other files the mode of this one.
@@ -77,16 +76,6 @@ function open(file?: string): Database.Database {
   db.pragma('temp_store = MEMORY')
   if (versionOf(db) === 0) db.transaction(() => versionOf(db) === 0 && db.exec(SCHEMA)).immediate()
   return db
-}
-
-/** Opens or creates the database, in memory if there is no `file`. */
-export function openDatabase(file?: string): Database.Database {
-  try {
-    return open(file)
-  } catch (error) {
-    if (isFailure(error)) throw error
-    throw settingError(`The store in DATA_DIR, ${file}, cannot be opened: ${(error as Error).message}.`)
-  }
 }
 
 /** Moves the log into the database and empties it. Until then, it still holds what has been deleted. */
