@@ -45,11 +45,11 @@ export const test = base.extend({
     await Promise.all(servers.map((server) => server.stop('SIGKILL')))
   },
 
-  /** Stands in front of `server`, and misbehaves on demand. */
-  proxy: async ({ server }, use) => {
-    const proxy = await startProxy(server.url)
-    await use(proxy)
-    await proxy.stop()
+  /** A proxy in front of `server` that misbehaves on demand. Playwright has taken the name `proxy`. */
+  relay: async ({ server }, use) => {
+    const relay = await startProxy(server.url)
+    await use(relay)
+    await relay.stop()
   },
 
   faults: [

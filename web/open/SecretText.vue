@@ -4,6 +4,7 @@ import { utf8 } from '../../shared/bytes.js'
 import AppIcon from '../components/AppIcon.vue'
 import CopyButton from '../components/CopyButton.vue'
 import FormField from '../components/FormField.vue'
+import NoticeBox from '../components/NoticeBox.vue'
 import { PRIVATE_FIELD } from '../components/privateField.js'
 import QrCode from '../components/QrCode.vue'
 import { t } from '../i18n/index.js'
@@ -12,12 +13,16 @@ import { answerCopy, download } from '../takeAway.js'
 
 /** Bytes. A denser code is more than a phone can read off a screen. */
 const MAX_QR_SIZE = 1000
+/** Characters. Laying out more would freeze the page for many seconds. */
+const MAX_SHOWN_LENGTH = 2 ** 21
+const PREVIEW_LENGTH = 5000
 const MASK = '•'.repeat(16)
 
 const { text } = defineProps<{ text: string }>()
 
 const hidden = ref(false)
 const showQr = ref(false)
+const shown = computed(() => (text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, PREVIEW_LENGTH)}…` : text))
 const fitsQr = computed(() => text.length <= MAX_QR_SIZE && utf8(text).length <= MAX_QR_SIZE)
 const rows = computed(() => {
   const lines = text.slice(0, 1000).split('\n')
@@ -37,11 +42,12 @@ function copyWholeExactly(event: ClipboardEvent): void {
 </script>
 
 <template>
+  <NoticeBox v-if="shown !== text">{{ t('revealed.long') }}</NoticeBox>
   <div class="stack tight">
     <FormField v-slot="field" :label="t('common.secret')">
       <textarea
         v-bind="{ ...PRIVATE_FIELD, ...field }"
-        :value="hidden ? MASK : text"
+        :value="hidden ? MASK : shown"
         :rows
         readonly
         data-testid="secret-output"
