@@ -8,8 +8,10 @@ const SPECS = new Map<string, KeySpec>(Object.entries(CUSTOMIZE_KEYS))
 
 /** The keys that the file sets, each checked against its form. */
 export function parseCustomizeFile(text: string, file: string, warn: Warn): Record<string, unknown> {
+  // Text copied from a web page has no-break spaces, which YAML does not take for indentation.
+  const spaced = text.replace(/^[ \u00A0-]*(\w+:\u00A0+)?/gm, (lead) => lead.replaceAll('\u00A0', ' '))
   // The failsafe schema leaves every scalar as text, so that `appTitle: 1.10` stays as it was typed.
-  const document = parseDocument(text, { schema: 'failsafe', prettyErrors: false })
+  const document = parseDocument(spaced, { schema: 'failsafe', prettyErrors: false })
   const [syntaxError] = document.errors
   if (syntaxError) {
     const line = lineAt(text, syntaxError.pos[0])

@@ -1,4 +1,5 @@
 import { isIP } from 'node:net'
+import { isSubnet } from '../subnets.js'
 import type { Address } from './types.js'
 import { parseDuration, parseSize } from './units.js'
 
@@ -119,8 +120,4 @@ export function serverAddress(defaultPort: number): Form<Address> {
   }
 }
 
-export const subnet = matching('subnet', 'an IP address or a subnet, such as 10.0.0.0/8', (text) => {
-  const [, address = '', bits = '0'] = /^([^/%]+)(?:\/(\d{1,3}))?$/.exec(text) ?? []
-  const version = isIP(address)
-  return version !== 0 && Number(bits) <= (version === 4 ? 32 : 128)
-})
+export const subnet = matching('subnet', 'an IP address or a subnet, such as 10.0.0.0/8', isSubnet)

@@ -28,10 +28,12 @@ const BY_STATUS: Record<number, [ErrorCode, string?]> = {
 }
 
 function describeInvalid({ validation, validationContext = 'body' }: FastifyError): string {
-  const { instancePath = '', message = 'is not of the expected form' } = validation?.[0] ?? {}
-  const field = instancePath.slice(1).replaceAll('/', '.')
+  const { schemaPath = '', message = 'is not of the expected form' } = validation?.[0] ?? {}
+  // The schema's names, since the request's own could be anything.
+  const field = Array.from(schemaPath.matchAll(/\/properties\/([^/]+)/g), ([, name]) => name).join('.')
+  const problem = schemaPath.endsWith('/additionalProperties') ? 'has a field that is not expected' : message
   const part = validationContext === 'params' ? 'path' : validationContext.replace('string', '')
-  return field ? `The field ${field} in the request ${part} ${message}.` : `The request ${part} ${message}.`
+  return field ? `The field ${field} in the request ${part} ${problem}.` : `The request ${part} ${problem}.`
 }
 
 function toFailure(error: FastifyError): ReadonceError<string> {

@@ -1,6 +1,6 @@
-import { BlockList, isIP } from 'node:net'
 import type { FastifyInstance } from 'fastify'
 import type { CreateErrorReason, ReadErrorReason, ShareMetrics } from '../context.js'
+import { matcherFor } from '../subnets.js'
 
 const CREATE_ERRORS: CreateErrorReason[] = [
   'invalid_expiry',
@@ -14,17 +14,6 @@ const READ_ERRORS: ReadErrorReason[] = ['secret_not_found', 'storage_error']
 const MIN_COUNT_INTERVAL = 5000
 /** The pause after a count is this many times what the count took, so a large store is rarely counted. */
 const COUNT_REST_FACTOR = 100
-
-const familyOf = (address: string): 'ipv4' | 'ipv6' => (isIP(address) === 6 ? 'ipv6' : 'ipv4')
-
-function matcherFor(subnets: string[]): (address?: string) => boolean {
-  const list = new BlockList()
-  for (const [address = '', bits] of subnets.map((subnet) => subnet.split('/'))) {
-    if (bits) list.addSubnet(address, Number(bits), familyOf(address))
-    else list.addAddress(address, familyOf(address))
-  }
-  return (address = '') => list.check(address, familyOf(address))
-}
 
 function keepCounting(app: FastifyInstance, count: () => Promise<void>): void {
   let timer: NodeJS.Timeout | undefined

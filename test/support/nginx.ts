@@ -10,7 +10,9 @@ export async function startNginx(target) {
   const example = readFileSync(new URL('../../deploy/nginx.conf', import.meta.url), 'utf8')
     .replaceAll('http://127.0.0.1:3000', target)
     .replaceAll('/etc/nginx', folder)
-  const spools = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${kind};`)
+  const spools = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (kind) => `${kind}_temp_path ${kind};`,
+  )
   writeFileSync(join(folder, 'readonce.htpasswd'), `${login.username}:{PLAIN}${login.password}\n`)
   // One process, so that stopping it leaves no worker behind.
   writeFileSync(
@@ -18,7 +20,11 @@ export async function startNginx(target) {
     `daemon off; master_process off; pid nginx.pid; error_log stderr; events {}
     http { access_log access.log; ${spools.join(' ')} server { listen 127.0.0.1:${port}; ${example} } }`,
   )
-  const program = await launchServer(toolPath('nginx'), ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'], port)
+  const program = await launchServer(
+    toolPath('nginx'),
+    ['-p', folder, '-c', 'nginx.conf', '-e', 'stderr'],
+    port,
+  )
   return {
     ...program,
     login,

@@ -52,6 +52,11 @@ test.each(SAVED_AS)('it reads the same with %s', (_name, save) => {
   expect(warnings).toEqual([])
 })
 
+test('no-break spaces may indent, and follow a key', () => {
+  const text = 'maxReads: 3\nexpiryChoices:\n  - 60'.replaceAll(' ', '\u00A0')
+  expect(loadYaml(text).customize).toMatchObject({ maxReads: 3, expiryChoices: [60] })
+})
+
 test('text stays as typed, and the booleans of older YAML work', () => {
   expect(loadYaml('appTitle: 1.10\nnotice: no\ndisableQRSupport: yes').customize).toMatchObject({
     appTitle: '1.10',

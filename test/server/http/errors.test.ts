@@ -37,7 +37,7 @@ test.each([
   [404, 'not_found', { url: `/api/get/${MARKER.repeat(100)}` }],
   [405, 'method_not_allowed', { method: 'DELETE', url: `/api/get/${MARKER}` }],
   [400, 'invalid_request', { url: `/api/get/${MARKER}%zz` }],
-  [400, 'invalid_request', { url: `/${MARKER}%00` }],
+  [404, 'unknown_route', { url: `/${MARKER}%00` }],
   [400, 'invalid_json', post(`{${MARKER}`)],
   [400, 'invalid_json', post('')],
   [400, 'invalid_request', post({ name: [MARKER] })],
@@ -45,12 +45,15 @@ test.each([
   [413, 'too_large', post({ name: MARKER.repeat(20) })],
   [415, 'unsupported_type', post('a', `application/${MARKER}`)],
   [500, 'internal_error', { url: `/crash/${MARKER}` }],
-])('%i %s is a sentence, and neither it nor the log quotes the request (%#)', async (status, code, request) => {
-  const reply = await server.inject(request)
-  expect(reply.json()).toEqual({ success: false, code, error: expect.stringMatching(/^[A-Z].*\.$/) })
-  expect([reply.statusCode, reply.headers['cache-control']]).toEqual([status, 'no-store'])
-  expect(reply.body + server.logText()).not.toContain(MARKER)
-})
+])(
+  '%i %s is a sentence, and neither it nor the log quotes the request (%#)',
+  async (status, code, request) => {
+    const reply = await server.inject(request)
+    expect(reply.json()).toEqual({ success: false, code, error: expect.stringMatching(/^[A-Z].*\.$/) })
+    expect([reply.statusCode, reply.headers['cache-control']]).toEqual([status, 'no-store'])
+    expect(reply.body + server.logText()).not.toContain(MARKER)
+  },
+)
 
 test('a wrong type names the field, and is not converted', async () => {
   expect((await server.inject(post({ name: 123 }))).json().error).toMatch(/field name .* must be string/)

@@ -15,7 +15,10 @@ test('staff send 20 MiB through the default body limit, and a stranger reads it 
   const [from, to, content] = [scratchFolder(), scratchFolder(), randomBytes(20 * 2 ** 20)]
   writeFileSync(join(from, 'a.bin'), content)
   const user = `${nginx.login.username}:${nginx.login.password}`
-  const created = await readonce(['create', '--instance', nginx.url, '-u', user, '-f', 'a.bin'], { cwd: from, input: 'hello' })
+  const created = await readonce(['create', '--instance', nginx.url, '-u', user, '-f', 'a.bin'], {
+    cwd: from,
+    input: 'hello',
+  })
   const link = created.stdout.trim()
   expect(link.split('#')[0]).toBe(nginx.url)
 
@@ -45,6 +48,9 @@ test.each([
   expect(reply.status).toBe(status)
 })
 
-test.each(['', '%23ID%7CKEY', '%2523ID%257CKEY'])('the page is served at the prefix and "%s"', async (path) => {
-  expect(await (await fetch(nginx.url + path)).text()).toContain('readonce-settings')
-})
+test.each(['', '%23ID%7CKEY', '%2523ID%257CKEY'])(
+  'the page is served at the prefix and "%s"',
+  async (path) => {
+    expect(await (await fetch(nginx.url + path)).text()).toContain('readonce-settings')
+  },
+)

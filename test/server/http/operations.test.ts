@@ -5,7 +5,8 @@ import { waitFor } from '../../support/processes.js'
 import { startRedis } from '../../support/redis.js'
 
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'))
-const create = (server, payload, query = '') => server.inject({ method: 'POST', url: `/api/create${query}`, payload })
+const create = (server, payload, query = '') =>
+  server.inject({ method: 'POST', url: `/api/create${query}`, payload })
 
 test('the probes and the version answer', async () => {
   const { inject } = await startApp()
@@ -27,9 +28,12 @@ test('while Redis hangs the server is alive but not ready, and it recovers by it
 
 test('metrics are for the allowed subnets alone, whatever a header claims', async () => {
   const { inject } = await startApp({ customize: { metricsAllowedSubnets: ['10.0.0.0/8', '2001:db8::1'] } })
-  const ask = (remoteAddress) => inject({ url: '/metrics', remoteAddress, headers: { 'x-forwarded-for': '10.0.0.1' } })
-  for (const address of ['10.1.2.3', '::ffff:10.1.2.3', '2001:db8::1']) expect((await ask(address)).statusCode).toBe(200)
-  for (const address of ['127.0.0.1', '2001:db8::2']) expect((await ask(address)).json().code).toBe('unknown_route')
+  const ask = (remoteAddress) =>
+    inject({ url: '/metrics', remoteAddress, headers: { 'x-forwarded-for': '10.0.0.1' } })
+  for (const address of ['10.1.2.3', '::ffff:10.1.2.3', '2001:db8::1'])
+    expect((await ask(address)).statusCode).toBe(200)
+  for (const address of ['127.0.0.1', '2001:db8::2'])
+    expect((await ask(address)).json().code).toBe('unknown_route')
   expect((await (await startApp()).inject('/metrics')).json().code).toBe('unknown_route')
 })
 
@@ -57,7 +61,13 @@ test('the OpenAPI document describes the API, under any prefix', async () => {
   const { openapi, paths, servers } = (await (await startApp()).inject('/api/openapi.json')).json()
   expect(openapi).toBe('3.1.0')
   expect(Object.keys(paths)).toEqual(
-    expect.arrayContaining(['/api/create', '/api/get/{id}', '/api/shares/{id}/claim', '/api/settings', '/readyz']),
+    expect.arrayContaining([
+      '/api/create',
+      '/api/get/{id}',
+      '/api/shares/{id}/claim',
+      '/api/settings',
+      '/readyz',
+    ]),
   )
   expect(paths['/api/create'].post.responses).toHaveProperty('201')
   expect(new URL(servers[0].url, 'https://a.example/prefix/api/openapi.json').pathname).toBe('/prefix/')

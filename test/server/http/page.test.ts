@@ -41,8 +41,13 @@ test('the page is compressed for those who ask', async () => {
 })
 
 test("assets are precompressed and immutable, and carry the page's policy for workers", async () => {
-  const name = readdirSync('dist/web/assets').find((each) => each.endsWith('.js.br')).slice(0, -3)
-  const { headers, rawPayload } = await plain.inject({ url: `/assets/${name}`, headers: { 'accept-encoding': 'br' } })
+  const name = readdirSync('dist/web/assets')
+    .find((each) => each.endsWith('.js.br'))
+    .slice(0, -3)
+  const { headers, rawPayload } = await plain.inject({
+    url: `/assets/${name}`,
+    headers: { 'accept-encoding': 'br' },
+  })
   expect(brotliDecompressSync(rawPayload).equals(readFileSync(`dist/web/assets/${name}`))).toBe(true)
   expect(headers['cache-control']).toBe('public, max-age=31536000, immutable')
   expect(headers['content-security-policy']).toContain("connect-src 'self'")
@@ -64,16 +69,30 @@ test('a title and a notice stay text', async () => {
   const text = `</script>"& </title><b>$& $' &lt;`
   const { inject } = await startApp({ customize: { appTitle: text, notice: text } })
   const { body } = await inject('/')
-  expect(body).toContain(`<title>&lt;/script&gt;&quot;&amp; &lt;/title&gt;&lt;b&gt;$&amp; $' &amp;lt;</title>`)
+  expect(body).toContain(
+    `<title>&lt;/script&gt;&quot;&amp; &lt;/title&gt;&lt;b&gt;$&amp; $' &amp;lt;</title>`,
+  )
   expect(settingsIn(body)).toMatchObject({ appTitle: text, notice: text })
   expect((await inject('/api/settings')).json().appTitle).toBe(text)
 })
 
 test('private keys reach neither the API nor the page', async () => {
-  const secrets = { maxSecretSize: 5000, metricsAllowedSubnets: ['::1'], overlayFSPath: '.', customCss: 'a{}' }
-  const { inject } = await startApp({ customize: { ...secrets, useFormalLanguage: true, expiryChoices: ['1h'] } })
+  const secrets = {
+    maxSecretSize: 5000,
+    metricsAllowedSubnets: ['::1'],
+    overlayFSPath: '.',
+    customCss: 'a{}',
+  }
+  const { inject } = await startApp({
+    customize: { ...secrets, useFormalLanguage: true, expiryChoices: ['1h'] },
+  })
   const settings = (await inject('/api/settings')).json()
-  expect(settings).toMatchObject({ shareProtocol: 1, expiryChoices: [3600], defaultExpiry: 604_800, vault: false })
+  expect(settings).toMatchObject({
+    shareProtocol: 1,
+    expiryChoices: [3600],
+    defaultExpiry: 604_800,
+    vault: false,
+  })
   for (const key of [...Object.keys(secrets), 'useFormalLanguage']) expect(settings).not.toHaveProperty(key)
   expect(settingsIn((await inject('/')).body)).toEqual({ ...settings, useFormalLanguage: true })
 })
@@ -94,7 +113,9 @@ test('without branding the page loads no extra style sheet', async () => {
 })
 
 test("an icon's origin may supply images, and nothing else", async () => {
-  const { inject } = await startApp({ customize: { appIcon: 'https://cdn.example/a.png', appIconDark: 'b.png' } })
+  const { inject } = await startApp({
+    customize: { appIcon: 'https://cdn.example/a.png', appIconDark: 'b.png' },
+  })
   const policy = (await inject('/')).headers['content-security-policy'].split('; ')
   expect(policy.filter((rule) => rule.includes('cdn'))).toEqual(["img-src 'self' data: https://cdn.example"])
 })
@@ -103,7 +124,8 @@ test('an overlay comes before the built-in files, except for the page and hidden
   const overlayFSPath = scratchFolder()
   const asset = `assets/${readdirSync('dist/web/assets').find((each) => each.endsWith('.css'))}`
   mkdirSync(join(overlayFSPath, 'assets'))
-  for (const name of ['logo.svg', 'index.html', '.env', asset]) writeFileSync(join(overlayFSPath, name), 'own')
+  for (const name of ['logo.svg', 'index.html', '.env', asset])
+    writeFileSync(join(overlayFSPath, name), 'own')
   const { inject } = await startApp({ customize: { overlayFSPath } })
   const get = (path) => inject({ url: `/${path}`, headers: { 'accept-encoding': 'br' } })
   for (const path of ['logo.svg', asset])

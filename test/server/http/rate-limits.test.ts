@@ -8,7 +8,13 @@ const UNKNOWN = '/api/get/00000000-0000-4000-8000-000000000000'
 
 function create(server, remoteAddress = '192.0.2.1', forwardedFor = undefined) {
   const headers = forwardedFor ? { 'x-forwarded-for': forwardedFor } : {}
-  return server.inject({ method: 'POST', url: '/api/create', payload: { secret: 'a' }, remoteAddress, headers })
+  return server.inject({
+    method: 'POST',
+    url: '/api/create',
+    payload: { secret: 'a' },
+    remoteAddress,
+    headers,
+  })
 }
 
 async function statuses(server, ...clients) {
@@ -24,11 +30,18 @@ async function startOnRedis(redis, limit) {
 }
 
 test('a client past its limit is told when to return, and may then', async () => {
-  const server = await startApp({ env: { RATE_LIMIT_CREATE: '2', RATE_LIMIT_READ: '1' }, clock: testClock(1e12) })
+  const server = await startApp({
+    env: { RATE_LIMIT_CREATE: '2', RATE_LIMIT_READ: '1' },
+    clock: testClock(1e12),
+  })
   expect(await statuses(server, '192.0.2.1', '192.0.2.1', '192.0.2.2')).toEqual([201, 201, 201])
   server.clock.advance(20_000)
   const refused = await create(server)
-  expect([refused.statusCode, refused.json().code, refused.headers['retry-after']]).toEqual([429, 'rate_limited', '40'])
+  expect([refused.statusCode, refused.json().code, refused.headers['retry-after']]).toEqual([
+    429,
+    'rate_limited',
+    '40',
+  ])
 
   const read = async () => (await server.inject({ url: UNKNOWN, remoteAddress: '192.0.2.1' })).json().code
   expect([await read(), await read()]).toEqual(['not_found', 'rate_limited'])
@@ -47,11 +60,14 @@ test('one IPv6 network is one client, and so are both spellings of an IPv4 addre
   expect(await statuses(server, '192.0.2.1', '::ffff:192.0.2.1')).toEqual([201, 429])
 })
 
-test.each(['', '10.0.0.0/8'])('a forged X-Forwarded-For changes nothing (TRUST_PROXY=%s)', async (TRUST_PROXY) => {
-  const server = await startApp({ env: { RATE_LIMIT_CREATE: '1', TRUST_PROXY } })
-  expect(await statuses(server, ['192.0.2.1', '192.0.2.8'], ['192.0.2.1', '192.0.2.9'])).toEqual([201, 429])
-  expect(server.logText()).not.toMatch(/192\.0\.2\.[89]/)
-})
+test.each(['', '10.0.0.0/8'])(
+  'a forged X-Forwarded-For changes nothing (TRUST_PROXY=%s)',
+  async (TRUST_PROXY) => {
+    const server = await startApp({ env: { RATE_LIMIT_CREATE: '1', TRUST_PROXY } })
+    expect(await statuses(server, ['192.0.2.1', '192.0.2.8'], ['192.0.2.1', '192.0.2.9'])).toEqual([201, 429])
+    expect(server.logText()).not.toMatch(/192\.0\.2\.[89]/)
+  },
+)
 
 test('behind a trusted proxy, the client is whom the proxy saw', async () => {
   const server = await startApp({ env: { RATE_LIMIT_CREATE: '1', TRUST_PROXY: '10.0.0.0/8' } })
@@ -63,7 +79,10 @@ test("servers on one Redis share one exact allowance, in keys that expire and ar
   const redis = await startRedis()
   const servers = [await startOnRedis(redis, '7'), await startOnRedis(redis, '7')]
   const replies = await Promise.all(Array.from({ length: 20 }, (_, index) => create(servers[index % 2])))
-  expect(replies.map((reply) => reply.statusCode).sort()).toEqual([...Array(7).fill(201), ...Array(13).fill(429)])
+  expect(replies.map((reply) => reply.statusCode).sort()).toEqual([
+    ...Array(7).fill(201),
+    ...Array(13).fill(429),
+  ])
 
   const client = new Redis(redis.url)
   expect(await client.keys('io.luzifer.ots:*')).toHaveLength(7)
@@ -71,13 +90,16 @@ test("servers on one Redis share one exact allowance, in keys that expire and ar
   client.disconnect()
 })
 
-test.each(['SIGKILL', 'SIGSTOP'])('after Redis gets %s, the store fails and the limit still holds', async (signal) => {
-  const redis = await startRedis()
-  const server = await startOnRedis(redis, '1')
-  redis.child.kill(signal)
-  const { code, error } = (await create(server)).json()
-  expect(code).toBe('storage_unavailable')
-  expect(error).not.toMatch(/ECONN|stream|command/i)
-  expect((await create(server)).json().code).toBe('rate_limited')
-  await redis.stop('SIGKILL')
-})
+test.each(['SIGKILL', 'SIGSTOP'])(
+  'after Redis gets %s, the store fails and the limit still holds',
+  async (signal) => {
+    const redis = await startRedis()
+    const server = await startOnRedis(redis, '1')
+    redis.child.kill(signal)
+    const { code, error } = (await create(server)).json()
+    expect(code).toBe('storage_unavailable')
+    expect(error).not.toMatch(/ECONN|stream|command/i)
+    expect((await create(server)).json().code).toBe('rate_limited')
+    await redis.stop('SIGKILL')
+  },
+)

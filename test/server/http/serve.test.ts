@@ -12,13 +12,23 @@ import { createHead, openSocket } from './sockets.js'
 
 const printed = (program, pattern) => waitFor(String(pattern), () => pattern.exec(program.output()))
 const getOverTls = async (port, caFile) =>
-  (await run(toolPath('curl'), ['-sS', '--noproxy', '*', '--cacert', caFile, `https://127.0.0.1:${port}/livez`])).stdout
+  (
+    await run(toolPath('curl'), [
+      '-sS',
+      '--noproxy',
+      '*',
+      '--cacert',
+      caFile,
+      `https://127.0.0.1:${port}/livez`,
+    ])
+  ).stdout
 
 test('it prints the address that it got, in a log of JSON lines', async () => {
   const options = { env: isolatedEnv(), cwd: scratchFolder() }
   const server = launch(process.execPath, [MAIN, 'serve', '--listen', 'localhost:0'], options)
   const [url, port] = await printed(server, /http:\/\/localhost:(\d+)/)
-  for (const each of [url, `http://127.0.0.1:${port}`]) expect((await fetch(`${each}/livez`)).status).toBe(200)
+  for (const each of [url, `http://127.0.0.1:${port}`])
+    expect((await fetch(`${each}/livez`)).status).toBe(200)
   expect(await server.stop()).toBe(0)
   const lines = server.output().trim().split('\n')
   expect(lines.map((line) => JSON.parse(line).route).filter(Boolean)).toEqual(['/livez', '/livez'])
@@ -26,7 +36,10 @@ test('it prints the address that it got, in a log of JSON lines', async () => {
 
 test('on a terminal the log is plain text', async () => {
   const command = `exec "${process.execPath}" "${MAIN}" serve --listen 127.0.0.1:0`
-  const terminal = launch(toolPath('script'), ['-qec', command, '/dev/null'], { env: isolatedEnv(), cwd: scratchFolder() })
+  const terminal = launch(toolPath('script'), ['-qec', command, '/dev/null'], {
+    env: isolatedEnv(),
+    cwd: scratchFolder(),
+  })
   await printed(terminal, /INFO.*is listening at/)
   terminal.child.stdin.write('\x03')
   expect(await terminal.exited).toBe(0)
@@ -55,7 +68,8 @@ test('a boolean flag takes =false, and beats .env, whose unknown names warn', as
 
 test('--help names every setting', async () => {
   const { stdout } = await readonce(['serve', '--help'])
-  for (const [name, { noFlag }] of Object.entries(OPTIONS)) expect(stdout).toContain(noFlag ? name : flagOf(name))
+  for (const [name, { noFlag }] of Object.entries(OPTIONS))
+    expect(stdout).toContain(noFlag ? name : flagOf(name))
 })
 
 test('a start that fails says why in one line', async () => {
