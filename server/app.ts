@@ -37,10 +37,17 @@ async function addFeatures(app: FastifyInstance, config: Config, now: Clock): Pr
     rateLimits: await createRateLimits(app, { config, now, redis: store.redis }),
   }
 
+  const vault =
+    config.vault &&
+    (await (await import('./vault/index.js')).openVault(context, app.log).catch(explainOpening('the vault')))
+  if (vault) app.addHook('onClose', async () => vault.close())
+  const createGuards = vault && config.vault?.requireLoginToCreate ? [vault.requireLogin] : []
+
   await addOpenApi(app)
   addSettingsRoute(app, config)
-  addHealthRoutes(app, [store])
-  await app.register(shareRoutes, { context, store, createGuards: [] })
+  addHealthRoutes(app, vault ? [store, vault] : [store])
+  await app.register(shareRoutes, { context, store, createGuards })
+  if (vault) await app.register(vault.routes)
   await app.register(pageRoutes, { config })
 }
 

@@ -1,0 +1,59 @@
+// From an entry's rows to what the API and the audit log show of it.
+import { isUtf8 } from 'node:buffer'
+import { vaultFailure } from '../../../shared/vault/errors.js'
+import type { Entry, EntryWithValue } from '../../../shared/vault/records.js'
+import type { EntryRow } from '../access.js'
+import type { Target } from '../audit.js'
+import type { Keyring } from '../sealing.js'
+import { toTime } from '../time.js'
+
+export function entryTarget({ deviceName, deviceCategory, uuid }: Partial<EntryRow>): Target {
+  return { name: [deviceCategory, deviceName].filter(Boolean).join(' / '), id: uuid }
+}
+
+/** Null if they cannot be read, since one damaged row must not take a whole list with it. */
+function openNotes(keyring: Keyring, { uuid, notesVersion, sealedNotes }: EntryRow): string | null {
+  if (notesVersion === 0 && !sealedNotes) return ''
+  if (keyring.locked) return null
+  return keyring.open({ kind: 'notes', uuid, version: notesVersion }, sealedNotes)?.toString() ?? null
+}
+
+export function openValue(keyring: Keyring, uuid: string, version: number, sealed: Buffer | null): Buffer {
+  const value = keyring.open({ kind: 'value', uuid, version }, sealed)
+  if (!value) throw vaultFailure('entry_damaged')
+  return value
+}
+
+export function toEntry(keyring: Keyring, row: EntryRow): Entry {
+  const { id, uuid, safeId, safeName, deviceName, deviceCategory, userName, fileName, size, version } = row
+  return {
+    ...{
+      secretId: id,
+      uuid,
+      safeId,
+      safeName,
+      deviceName,
+      deviceCategory,
+      userName,
+      fileName,
+      size,
+      version,
+    },
+    notes: openNotes(keyring, row),
+    createdAt: toTime(row.createdAt),
+    updatedAt: toTime(row.updatedAt),
+  }
+}
+
+export function toEntryWithValue(
+  keyring: Keyring,
+  row: EntryRow & { sealedValue: Buffer | null },
+): EntryWithValue {
+  const entry = toEntry(keyring, row)
+  if (entry.notes === null) throw vaultFailure('entry_damaged')
+  if (row.version === 0) return { ...entry, secretValue: null }
+  const value = openValue(keyring, row.uuid, row.version, row.sealedValue)
+  return isUtf8(value)
+    ? { ...entry, secretValue: value.toString() }
+    : { ...entry, secretValue: null, secretValueBase64: value.toString('base64') }
+}

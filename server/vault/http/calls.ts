@@ -1,0 +1,86 @@
+// Ties a `Call` to each request, so that no route can skip its authorization or the record of a refusal.
+import type { FastifyError, FastifyReply, FastifyRequest, RouteShorthandOptions } from 'fastify'
+import Type from 'typebox'
+import { isFailure, ReadonceError } from '../../../shared/errors.js'
+import type { AuditAction } from '../../../shared/vault/actions.js'
+import type { Guard } from '../../context.js'
+import type { Audience } from '../access.js'
+import { Call, type Vault } from '../call.js'
+import { valueTooLarge } from '../entries/changes.js'
+import { MAX_VALUE_SIZE } from '../../../shared/vault/limits.js'
+
+export const FAILURE_REPLIES = {
+  default: Type.Object(
+    { success: Type.Literal(false), error: Type.String(), code: Type.String() },
+    { description: 'A sentence and a stable code' },
+  ),
+}
+
+export class Calls {
+  readonly #calls = new WeakMap<FastifyRequest, Call>()
+
+  /** @param refusalLimits Keep one client from filling the disk with records of its refusals. */
+  constructor(
+    private readonly vault: Vault,
+    private readonly refusalLimits: Guard[],
+  ) {}
+
+  of(request: FastifyRequest): Call {
+    const call = this.#calls.get(request)
+    if (!call) throw new Error('The route has no guard.')
+    return call
+  }
+
+  /** Options for a route. The caller is checked before any of the body is read. */
+  guard(action: AuditAction, audience: Audience): RouteShorthandOptions {
+    return {
+      // HEAD would run the handler, and record a read that never happened.
+      exposeHeadRoute: false,
+      onRequest: async (request) => {
+        // Bodies are taken for what the route expects, whatever they claim to be.
+        delete request.raw.headers['content-type']
+        await this.begin(request, action, audience)
+      },
+      errorHandler: async (error, request, reply) => {
+        const isOversize = error.statusCode === 413 && request.routeOptions.bodyLimit >= MAX_VALUE_SIZE
+        throw await this.fail(isOversize ? valueTooLarge() : error, request, reply)
+      },
+    }
+  }
+
+  /** For the routes that create a share. */
+  readonly requireLogin: Guard = async (request, reply) => {
+    const creates = request.method === 'POST'
+    try {
+      await this.begin(request, 'share.create', 'callers')
+      if (creates) await this.of(request).recordSuccess()
+    } catch (error) {
+      // The page asks whether it may create on every visit, which is not worth a record.
+      throw creates || request.headers.authorization ? await this.fail(error as Error, request, reply) : error
+    }
+  }
+
+  private begin(request: FastifyRequest, action: AuditAction, audience: Audience): Promise<void> {
+    const address = (request.ip ?? '').replace(/^::ffff:(?=\d+\.)/i, '')
+    const call = new Call(this.vault, action, audience, address, request.headers.authorization)
+    this.#calls.set(request, call)
+    return call.authorize()
+  }
+
+  /** Records the failure, and resolves to the error to answer with. */
+  private async fail(error: Error, request: FastifyRequest, reply: FastifyReply): Promise<Error> {
+    const status =
+      (error instanceof ReadonceError ? error.details.status : (error as FastifyError).statusCode) ?? 500
+    if (status > 500)
+      request.log.error({ err: error, reason: error.cause }, 'The vault could not serve a request.')
+    if (isFailure(error, 'storage_unavailable', 'storage_full')) return error
+    try {
+      for (const limit of this.refusalLimits) await limit(request, reply)
+      await this.of(request).recordFailure(error, status)
+    } catch (err) {
+      if (isFailure(err, 'rate_limited')) return err
+      request.log.error({ err }, 'A refusal could not be written to the audit log.')
+    }
+    return error
+  }
+}

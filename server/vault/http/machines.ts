@@ -1,0 +1,91 @@
+// The machines' API, as vssv has it: an entry's value as a file.
+import { encodeExtended } from 'content-disposition'
+import type { FastifyInstance, FastifyRequest } from 'fastify'
+import Type from 'typebox'
+import { safeFileName } from '../../../shared/files.js'
+import { id, uuid } from '../../../shared/vault/fields.js'
+import { MAX_VALUE_SIZE } from '../../../shared/vault/limits.js'
+import { entryByUuid, type EntryRow } from '../access.js'
+import { loadValue, storeValue } from '../entries/changes.js'
+import { entryTarget } from '../entries/records.js'
+import type { Db } from '../storage/tables.js'
+import { type Calls, FAILURE_REPLIES } from './calls.js'
+import { inputReader } from './input.js'
+
+const BYTES = {
+  'application/octet-stream': { schema: Type.String({ contentMediaType: 'application/octet-stream' }) },
+}
+const COMMON = { tags: ['Vault machines'], security: [{ bearer: [] }], params: Type.Object({ uuid }) }
+const querystring = Type.Object({ version: Type.Optional(id) })
+const readQuery = inputReader(querystring)
+const readParams = inputReader(COMMON.params)
+
+/**
+ * Browsers read `filename*`. curl reads only `filename`, takes its bytes as they are and knows no escapes,
+ * so there the name is raw UTF-8 without quotes.
+ */
+function attachment(fileName: string): string {
+  if (!fileName) return 'attachment'
+  const name = safeFileName(fileName)
+  const plain = Buffer.from(name.replaceAll('"', "'")).toString('latin1')
+  return `attachment; filename="${plain}"${plain === name ? '' : `; filename*=${encodeExtended(name)}`}`
+}
+
+export function addMachineRoutes(app: FastifyInstance, calls: Calls): void {
+  async function entryOf(request: FastifyRequest, db: Db, right: 'canRead' | 'canWrite'): Promise<EntryRow> {
+    const call = calls.of(request)
+    const wanted = String(readParams(request.params).uuid)
+    call.concerns('', wanted)
+    const entry = await entryByUuid(db, call.actor, wanted, right)
+    call.targets = [entryTarget(entry)]
+    call.vault.keyring.requireUnlocked()
+    return entry
+  }
+
+  app.get('/secret/:uuid', {
+    ...calls.guard('entry.read', 'callers'),
+    schema: {
+      ...COMMON,
+      summary: 'Download the value of an entry, or an earlier version of it',
+      querystring,
+      response: {
+        200: { description: 'The value', content: BYTES },
+        204: Type.Null({ description: 'The value is unset' }),
+        ...FAILURE_REPLIES,
+      },
+    },
+    async handler(request, reply) {
+      const call = calls.of(request)
+      const entry = await entryOf(request, call.db, 'canRead')
+      const { version = entry.version } = readQuery(request.query) as { version?: number }
+      call.detail = `version ${version}`
+      const value = version || entry.version ? await loadValue(call, call.db, entry, version) : undefined
+      await call.recordSuccess()
+      if (!value) return reply.code(204).send()
+      return reply
+        .type('application/octet-stream')
+        .header('content-disposition', attachment(entry.fileName))
+        .send(value)
+    },
+  })
+
+  app.post('/secret/:uuid/contents', {
+    ...calls.guard('entry.update', 'callers'),
+    bodyLimit: MAX_VALUE_SIZE,
+    schema: {
+      ...COMMON,
+      summary: 'Make the request body the value of an entry',
+      body: { content: BYTES },
+      response: { 204: Type.Null({ description: 'Stored' }), ...FAILURE_REPLIES },
+    },
+    // So that only those who may write get to send a body.
+    preParsing: async (request) => void (await entryOf(request, calls.of(request).db, 'canWrite')),
+    async handler(request, reply) {
+      const call = calls.of(request)
+      const value = (request.body as Buffer | undefined) ?? Buffer.alloc(0)
+      call.detail = 'secretValue'
+      await call.write(async (db) => storeValue(call, db, await entryOf(request, db, 'canWrite'), value))
+      return reply.code(204).send()
+    },
+  })
+}

@@ -1,0 +1,98 @@
+// The people's API: the table of routes, joined to its handlers and to SMT's other addresses for them.
+import type { FastifyInstance, FastifyRequest } from 'fastify'
+import Type, { type TObject } from 'typebox'
+import { name as searchTerm, page } from '../../../shared/vault/fields.js'
+import { MAX_VALUE_SIZE } from '../../../shared/vault/limits.js'
+import { type Route, type RouteName, ROUTES } from '../../../shared/vault/routes.js'
+import type { Audience } from '../access.js'
+import type { Call, Handlers } from '../call.js'
+import { accountHandlers } from '../handlers/account.js'
+import { entryHandlers } from '../handlers/entries.js'
+import { groupHandlers } from '../handlers/groups.js'
+import { keyHandlers } from '../handlers/key.js'
+import { safeHandlers } from '../handlers/safes.js'
+import { tokenHandlers } from '../handlers/tokens.js'
+import { userHandlers } from '../handlers/users.js'
+import { readEvents } from '../audit.js'
+import { signIn } from '../login/sign-in.js'
+import { type Calls, FAILURE_REPLIES } from './calls.js'
+import { inputReader, parseJsonBody } from './input.js'
+
+const BODY_LIMIT = 128 * 1024
+/** Room for the largest value as base64, or as text in which every character is escaped with a backslash. */
+const VALUE_BODY_LIMIT = 2 * MAX_VALUE_SIZE + BODY_LIMIT
+
+const HANDLERS = {
+  anyone: { 'POST /api/login': (call, { username, password }) => signIn(call, username.trim(), password) },
+  users: { ...accountHandlers, ...entryHandlers },
+  admins: {
+    ...userHandlers,
+    ...groupHandlers,
+    ...safeHandlers,
+    ...tokenHandlers,
+    ...keyHandlers,
+    'GET /api/admin/logs': (call, filter) => readEvents(call.vault.store, filter),
+  },
+} satisfies Partial<Record<Audience, Handlers>>
+
+const ALIASES: Partial<Record<RouteName, string[]>> = {
+  'POST /api/secret/add': ['POST /api/secret/store'],
+  'POST /api/secret/get': [
+    'POST /api/secret/retrieve',
+    'GET /api/secret/retrieve/name/:deviceName',
+    'GET /api/secret/retrieve/category/:deviceCategory',
+    'GET /api/secret/retrieve/user/:userName',
+  ],
+  'GET /api/admin/groups': ['GET /api/admin/groups/list'],
+}
+
+type Handler = (call: Call, input: unknown) => Promise<unknown>
+
+function describeInput(method: string, url: string, input: TObject): object {
+  if (method === 'POST') return { body: input }
+  const [, parameter] = url.split(':')
+  return parameter
+    ? { params: Type.Object({ [parameter]: searchTerm }), querystring: Type.Object(page) }
+    : { querystring: input }
+}
+
+function addRoute(
+  app: FastifyInstance,
+  calls: Calls,
+  address: string,
+  route: Route,
+  audience: Audience,
+  handle: Handler,
+): void {
+  const [method = '', url = ''] = address.split(' ')
+  const readInput = inputReader(route.input)
+  const given = ({ body, query, params }: FastifyRequest): unknown =>
+    method === 'POST' ? parseJsonBody(body as Buffer) : { ...(query as object), ...(params as object) }
+  const isLogin = audience === 'anyone'
+  const success = isLogin ? route.reply : Type.Object({ message: Type.Literal('success'), data: route.reply })
+
+  app.route({
+    method,
+    url,
+    ...calls.guard(route.action, audience),
+    bodyLimit: 'secretValue' in route.input.properties ? VALUE_BODY_LIMIT : BODY_LIMIT,
+    schema: {
+      tags: [audience === 'admins' ? 'Vault administration' : 'Vault'],
+      summary: route.summary,
+      security: isLogin ? [] : [{ bearer: [] }],
+      ...describeInput(method, url, route.input),
+      response: { 200: { ...success, description: 'Success' }, ...FAILURE_REPLIES },
+    },
+    async handler(request) {
+      const data = await handle(calls.of(request), readInput(given(request)))
+      return isLogin ? data : { message: 'success', data }
+    },
+  })
+}
+
+export function addPeopleRoutes(app: FastifyInstance, calls: Calls): void {
+  for (const [audience, handlers] of Object.entries(HANDLERS))
+    for (const [name, handle] of Object.entries(handlers) as [RouteName, Handler][])
+      for (const address of [name, ...(ALIASES[name] ?? [])])
+        addRoute(app, calls, address, ROUTES[name], audience as Audience, handle)
+}
