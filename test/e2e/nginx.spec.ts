@@ -18,7 +18,7 @@ test('behind nginx, staff send 20 MiB under a prefix, and a stranger may read bu
 
   const stranger = await newVisitor()
   await stranger.goto(nginx.url)
-  await expect(stranger.getByText('To create one, sign in')).toBeVisible()
+  await expect(stranger.getByTestId('read-only')).toBeVisible()
   await expect(stranger.getByTestId('create')).toBeHidden()
 
   // As a mail program may pass it on.
