@@ -40,7 +40,7 @@ watch(route, ({ name }) => {
       {{ t('revealed.unsaved') }} <a href="#/secret">{{ t('revealed.back') }}</a>
     </NoticeBox>
 
-    <ReadView v-if="route.name === 'open' || (route.name === 'secret' && revealed)" />
+    <ReadView v-if="route.name === 'open' || route.name === 'secret'" />
     <LinksView v-else-if="route.name === 'links'" />
     <AboutView v-else-if="route.name === 'about'" />
     <VaultView v-else-if="route.name === 'vault' && settings.vault" />

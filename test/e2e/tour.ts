@@ -24,7 +24,7 @@ async function sending({ page, relay }, stop) {
   await page.goto(`${relay.url}/#/links`)
   await page.locator('.empty').waitFor()
   await stop('links-empty')
-  await page.locator('nav [href="#/about"]').click()
+  await page.locator('[href="#/about"]').click()
   await page.locator('.steps').waitFor()
   await stop('about')
   await page.locator('nav [href="#/"]').click()

@@ -26,6 +26,9 @@ async function switchLanguage(event: Event): Promise<void> {
     <NoticeBox v-if="failed" tone="error">{{ t('errors.unreachable') }}</NoticeBox>
     <div class="row spread">
       <ul class="row">
+        <li>
+          <a href="#/about">{{ t('nav.about') }}</a>
+        </li>
         <li v-for="{ name, url } in settings.footerLinks" :key="url">
           <a :href="url" target="_blank" rel="noopener noreferrer" dir="auto">{{ name }}</a>
         </li>

@@ -8,7 +8,7 @@ import { theme } from '../theme.js'
 import AppIcon from './AppIcon.vue'
 
 const logo = computed(() => (theme.value === 'dark' && settings.appIconDark) || settings.appIcon)
-const screens = ['create', 'links', ...(settings.vault ? ['vault'] : []), 'about']
+const screens = ['create', 'links', ...(settings.vault ? ['vault'] : [])]
 </script>
 
 <template>

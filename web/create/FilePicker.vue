@@ -1,6 +1,7 @@
 <script setup lang="ts">
 import { ref, useId, useTemplateRef } from 'vue'
 import AppIcon from '../components/AppIcon.vue'
+import FileLabel from '../components/FileLabel.vue'
 import { announce } from '../composables/announce.js'
 import { useWindowEvent } from '../composables/events.js'
 import { formatSize, isolate } from '../i18n/format.js'
@@ -87,11 +88,7 @@ useWindowEvent('paste', (event) => {
     </div>
     <ul v-if="files.length > 0" class="list" :aria-label="t('common.files')">
       <li v-for="(file, index) in files" :key="index" class="file">
-        <AppIcon name="file" />
-        <span class="grow"
-          ><bdi>{{ file.name }}</bdi></span
-        >
-        <span class="hint">{{ formatSize(file.size) }}</span>
+        <FileLabel :name="file.name" :size="file.size" />
         <button
           type="button"
           class="button quiet"

@@ -1,7 +1,7 @@
 import { proxy } from 'comlink'
-import { shallowRef, type ShallowRef } from 'vue'
+import { onScopeDispose, shallowRef, type ShallowRef } from 'vue'
 import type { CreateOptions } from '../../shared/client/types.js'
-import { isFailure } from '../../shared/errors.js'
+import { failure, isFailure } from '../../shared/errors.js'
 import { useLeaveWarning } from '../composables/events.js'
 import { useSettledText } from '../composables/settled.js'
 import { type Transfer, useTransfer } from '../composables/transfer.js'
@@ -44,12 +44,19 @@ export function useShare(choices: () => ShareChoices): Sharing {
       const created = await track((listener) => inWorker((api) => api.create(job, options, proxy(listener))))
       rememberLink(created, label, reads)
       return { ...created, passphrase }
-    } catch (failure) {
-      if (!isFailure(failure, 'cancelled')) error.value = failure
+    } catch (cause) {
+      // To the sender, an upload that the server has given up on is a lost connection.
+      if (isFailure(cause, 'upload_unfinished')) error.value = failure('unreachable')
+      else if (!isFailure(cause, 'cancelled')) error.value = cause
       prepare(passphrase)
       return undefined
     }
   }
 
-  return { transfer, error, share, cancel: () => void inWorker((api) => api.cancel(job)).catch(() => {}) }
+  function cancel(): void {
+    if (transfer.value) inWorker((api) => api.cancel(job)).catch(() => {})
+  }
+
+  onScopeDispose(cancel)
+  return { transfer, error, share, cancel }
 }

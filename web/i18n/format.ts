@@ -23,7 +23,10 @@ function withUnit(value: number, unit: string, unitDisplay: 'long' | 'short'): s
 
 /** In steps of 1024, so that a limit of 64 MiB reads as a round number. */
 export function formatSize(bytes: number): string {
-  const step = Math.min(Math.floor(Math.log2(bytes || 1) / 10), SIZE_UNITS.length - 1)
+  const step = Math.max(
+    SIZE_UNITS.findIndex((_, step) => bytes / 1024 ** step < 1000),
+    0,
+  )
   return withUnit(bytes / 1024 ** step, SIZE_UNITS[step] ?? 'byte', step === 0 ? 'long' : 'short')
 }
 

@@ -8,7 +8,8 @@ import { describeError } from '../i18n/errors.js'
 import { t } from '../i18n/index.js'
 import { describeRead } from '../links/readTime.js'
 
-const { error } = defineProps<{ error: unknown }>()
+/** Without an error, it was read in this very tab. */
+const { error = undefined } = defineProps<{ error?: unknown }>()
 
 const known = computed(() => (isFailure(error) ? error : undefined))
 const damaged = computed(() => isFailure(error, 'tampered', 'tags_missing'))
@@ -16,7 +17,10 @@ const damaged = computed(() => isFailure(error, 'tampered', 'tags_missing'))
 
 <template>
   <div class="card stack" role="alert" data-testid="error" :data-code="known?.code">
-    <template v-if="known?.code === 'already_read'">
+    <ScreenHeading v-if="!error" :title="t('closed.readTitle')" icon="gone">{{
+      t('closed.ask')
+    }}</ScreenHeading>
+    <template v-else-if="known?.code === 'already_read'">
       <ScreenHeading :title="t('closed.readTitle')" icon="gone">
         {{ known.details.endedAt && describeRead(known.details.endedAt) }}
       </ScreenHeading>

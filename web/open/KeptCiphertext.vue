@@ -1,14 +1,29 @@
 <script setup lang="ts">
+import { toSource } from '../../shared/bytes.js'
 import { opensslCommand } from '../../shared/crypto/openssl.js'
 import AppIcon from '../components/AppIcon.vue'
 import CopyButton from '../components/CopyButton.vue'
 import { t } from '../i18n/index.js'
 import { download } from '../takeAway.js'
 
-defineProps<{ ciphertext: Blob }>()
+const { ciphertext } = defineProps<{ ciphertext: Blob }>()
 
 const FILE = 'secret.enc'
 const command = opensslCommand(FILE)
+
+/** The command takes base64 on one line, and `curl -d` has turned each `+` of some secrets into a space. */
+async function save(): Promise<void> {
+  const decoder = new TextDecoder()
+  const pieces: string[] = []
+  for await (const chunk of toSource(ciphertext).read())
+    pieces.push(
+      decoder
+        .decode(chunk)
+        .replace(/[\r\n]/g, '')
+        .replaceAll(' ', '+'),
+    )
+  download(FILE, new Blob(pieces))
+}
 </script>
 
 <template>
@@ -17,14 +32,14 @@ const command = opensslCommand(FILE)
       <h2>{{ t('open.keptTitle') }}</h2>
       <p class="muted">{{ t('open.keptHint') }}</p>
     </div>
-    <code class="panel" dir="ltr" translate="no" data-testid="openssl-command">{{ command }}</code>
+    <code class="panel command" dir="ltr" translate="no" data-testid="openssl-command">
+      <template v-for="word in command.split(' ')" :key="word"
+        ><span>{{ word }}</span
+        >{{ ' ' }}</template
+      ></code
+    >
     <div class="row">
-      <button
-        type="button"
-        class="button"
-        data-testid="download-ciphertext"
-        @click="download(FILE, ciphertext)"
-      >
+      <button type="button" class="button" data-testid="download-ciphertext" @click="save">
         <AppIcon name="download" />{{ t('common.download') }}
       </button>
       <CopyButton :text="command" />

@@ -3,9 +3,9 @@ import { ref } from 'vue'
 import type { ReceivedFile } from '../../shared/client/types.js'
 import { safeFileName } from '../../shared/files.js'
 import AppIcon from '../components/AppIcon.vue'
+import FileLabel from '../components/FileLabel.vue'
 import NoticeBox from '../components/NoticeBox.vue'
 import ScreenHeading from '../components/ScreenHeading.vue'
-import { formatSize } from '../i18n/format.js'
 import { t } from '../i18n/index.js'
 import { settings } from '../settings.js'
 import { download } from '../takeAway.js'
@@ -42,11 +42,7 @@ function save(file: ReceivedFile): void {
       <ul class="list">
         <li v-for="(file, index) in secret.files" :key="index" class="file">
           <button type="button" class="download" data-testid="attachment" @click="save(file)">
-            <AppIcon name="file" />
-            <span class="grow">
-              <bdi>{{ safeFileName(file.name) }}</bdi>
-              <span class="hint">{{ formatSize(file.size) }}</span>
-            </span>
+            <FileLabel :name="safeFileName(file.name)" :size="file.size" />
             <span class="button small">
               <AppIcon :name="secret.saved.has(file) ? 'check' : 'download'" />
               <span class="roomy">{{

@@ -26,7 +26,7 @@ const shown = computed(() => (text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, 
 const fitsQr = computed(() => text.length <= MAX_QR_SIZE && utf8(text).length <= MAX_QR_SIZE)
 const rows = computed(() => {
   const lines = text.slice(0, 1000).split('\n')
-  const wrapped = lines.reduce((sum, line) => sum + Math.ceil((line.length + 1) / 50), 0)
+  const wrapped = lines.reduce((sum, line) => sum + Math.ceil((line.length + 1) / 30), 0)
   return Math.min(Math.max(wrapped, 3), 14)
 })
 

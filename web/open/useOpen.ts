@@ -104,6 +104,8 @@ export function useOpen(link: string): Opening {
       revealed.value = { ...secret, saved: shallowReactive(new Set()) }
       state.kept = undefined
       replaceRoute('#/secret')
+      // Forgotten at once, or a reload before the server has answered would offer the secret again.
+      void tabMemory.forget(state.id)
       void found.release()
     }).catch(fail)
   }

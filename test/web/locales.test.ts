@@ -1,0 +1,76 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { baseCompile } from '@intlify/message-compiler'
+import { describe, expect, test } from 'vitest'
+
+const FOLDER = 'web/locales'
+const NAMES = readdirSync(FOLDER).map((file) => file.replace(/\.json$/, ''))
+
+/** Maps each key to its text, or to its plural forms. */
+function flatten(messages, prefix = '') {
+  return Object.entries(messages).flatMap(([key, value]) =>
+    typeof value === 'string' || 'other' in value
+      ? [[prefix + key, value]]
+      : flatten(value, `${prefix}${key}.`),
+  )
+}
+const load = (name) => new Map(flatten(JSON.parse(readFileSync(`${FOLDER}/${name}.json`, 'utf8'))))
+const placeholders = (text) => [...new Set(text.match(/\{\w+\}/g))].sort()
+const english = load('en')
+
+describe.each(NAMES)('%s', (name) => {
+  const messages = load(name)
+  const language = name.replace(/-formal$/, '')
+  const rules = new Intl.PluralRules(language)
+
+  test('has the keys that English has; a formal overlay has some of them', () => {
+    const keys = [...messages.keys()].sort()
+    const wanted = [...english.keys()].filter((key) => name === language || messages.has(key))
+    expect(keys).toEqual(wanted.sort())
+    expect(NAMES).toContain(language)
+  })
+
+  test('keeps every placeholder', () => {
+    for (const [key, text] of messages) {
+      const source = english.get(key)
+      expect(typeof text, key).toBe(typeof source)
+      expect(placeholders(text.other ?? text), key).toEqual(placeholders(source.other ?? source))
+    }
+  })
+
+  test('has a plural form for every count, and shows the count in each form that serves several', () => {
+    const counts = new Map()
+    for (let count = 0; count <= 1000; count++)
+      counts.set(rules.select(count), [...(counts.get(rules.select(count)) ?? []), count])
+    for (const [key, forms] of messages) {
+      if (typeof forms === 'string') continue
+      expect(Object.keys(forms), key).toEqual(expect.arrayContaining([...counts.keys()]))
+      expect(rules.resolvedOptions().pluralCategories, key).toEqual(
+        expect.arrayContaining(Object.keys(forms)),
+      )
+      for (const [form, served] of counts) {
+        const found = placeholders(forms[form])
+        if (served.length > 1 || found.length > 0) expect(found, `${key}.${form}`).toEqual(['{count}'])
+      }
+    }
+  })
+
+  test("is plain text, without vue-i18n's | and @ syntax", () => {
+    for (const [key, value] of messages)
+      for (const text of typeof value === 'string' ? [value] : Object.values(value)) {
+        expect(text, key).toMatch(/^[^|@<>]+$/)
+        baseCompile(text, { jit: true, onError: (error) => expect.fail(`${key}: ${error.message}`) })
+      }
+  })
+})
+
+test('every key that the page names exists in English', () => {
+  const sources = readdirSync('web', { recursive: true })
+    .filter((file) => /\.(ts|vue)$/.test(file))
+    .map((file) => readFileSync(`web/${file}`, 'utf8'))
+  const groups = [...new Set([...english.keys()].map((key) => key.split('.')[0]))].filter(
+    (g) => g !== 'errors',
+  )
+  const named = sources.join().match(new RegExp(`(?<=')(${groups.join('|')})\\.\\w+(?=')`, 'g'))
+  expect(named.length).toBeGreaterThan(50)
+  expect(named.filter((key) => !english.has(key))).toEqual([])
+})
