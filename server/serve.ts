@@ -13,6 +13,7 @@ import { VERSION } from './package.js'
 
 /** How long the stores get to close, after the last connection has. */
 const CLOSE_TIMEOUT = 5000
+const SIGNAL_ECHO = 1000
 
 const format = ({ host, port }: Address): string => `${isIPv6(host) ? `[${host}]` : host}:${port}`
 
@@ -49,6 +50,25 @@ async function listen(app: FastifyInstance, address: Address): Promise<number> {
   return port
 }
 
+function stopOnSignals(app: FastifyInstance): void {
+  const signals = ['SIGINT', 'SIGTERM'] as const
+  const options = { delay: TIMEOUTS.drain + CLOSE_TIMEOUT, logger: false as const, skip: [...signals] }
+  const { close } = closeWithGrace(options, async ({ err }) => {
+    if (err) app.log.fatal({ err }, 'Stopping after an unexpected failure.')
+    else app.log.info('Stopping once the requests under way are answered.')
+    await app.close()
+  })
+
+  // A second signal means "now", unless it is only npm passing on the one that the whole group got.
+  let firstAt: number | undefined
+  for (const signal of signals)
+    process.on(signal, () => {
+      if (firstAt === undefined) close()
+      else if (performance.now() - firstAt > SIGNAL_ECHO) process.exit(1)
+      firstAt ??= performance.now()
+    })
+}
+
 /** Runs the server until a signal stops it. Resolves once it is listening. */
 export async function serve(flags: Sources['flags']): Promise<void> {
   const { config, warnings } = loadConfig({ flags })
@@ -56,13 +76,8 @@ export async function serve(flags: Sources['flags']): Promise<void> {
   for (const warning of warnings) log.warn(warning)
 
   const app = await buildApp(config, { log })
+  stopOnSignals(app)
   const port = await listen(app, config.listen)
-
-  closeWithGrace({ delay: TIMEOUTS.drain + CLOSE_TIMEOUT, logger: false }, async ({ err, signal }) => {
-    if (err) log.fatal({ err }, 'Stopping after an unexpected failure.')
-    else log.info({ signal }, 'Stopping once the requests under way are answered.')
-    await app.close()
-  })
 
   const everywhere = ['', '0.0.0.0', '::'].includes(config.listen.host)
   const url = `${config.tls ? 'https' : 'http'}://${format({ host: everywhere ? 'localhost' : config.listen.host, port })}`

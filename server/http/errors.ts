@@ -27,18 +27,8 @@ const BY_STATUS: Record<number, [ErrorCode, string?]> = {
   415: ['unsupported_type'],
 }
 
-function describeInvalid({ validation, validationContext = 'body' }: FastifyError): string {
-  const { schemaPath = '', message = 'is not of the expected form' } = validation?.[0] ?? {}
-  // The schema's names, since the request's own could be anything.
-  const field = Array.from(schemaPath.matchAll(/\/properties\/([^/]+)/g), ([, name]) => name).join('.')
-  const problem = schemaPath.endsWith('/additionalProperties') ? 'has a field that is not expected' : message
-  const part = validationContext === 'params' ? 'path' : validationContext.replace('string', '')
-  return field ? `The field ${field} in the request ${part} ${problem}.` : `The request ${part} ${problem}.`
-}
-
 function toFailure(error: FastifyError): ReadonceError<string> {
   if (error instanceof ReadonceError) return error.details.status ? error : failure('internal_error')
-  if (error.validation) return failure('invalid_request', describeInvalid(error))
   const status = error.statusCode ?? 500
   const known = FASTIFY_ERRORS[error.code] ?? BY_STATUS[status]
   if (known) return failure(...known)

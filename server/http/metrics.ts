@@ -11,31 +11,6 @@ const CREATE_ERRORS: CreateErrorReason[] = [
 ]
 const READ_ERRORS: ReadErrorReason[] = ['secret_not_found', 'storage_error']
 
-const MIN_COUNT_INTERVAL = 5000
-/** The pause after a count is this many times what the count took, so a large store is rarely counted. */
-const COUNT_REST_FACTOR = 100
-
-function keepCounting(app: FastifyInstance, count: () => Promise<void>): void {
-  let timer: NodeJS.Timeout | undefined
-  let closed = false
-  async function run(): Promise<void> {
-    const start = performance.now()
-    let rest = MIN_COUNT_INTERVAL
-    try {
-      await count()
-      rest = Math.max(rest, (performance.now() - start) * COUNT_REST_FACTOR)
-    } catch (err) {
-      app.log.debug({ err }, 'The stored secrets could not be counted.')
-    }
-    if (!closed) timer = setTimeout(run, rest).unref()
-  }
-  app.addHook('onReady', async () => void run())
-  app.addHook('preClose', async () => {
-    closed = true
-    clearTimeout(timer)
-  })
-}
-
 /** Serves `/metrics` under ots's names. If nobody may read them, nothing is loaded or counted. */
 export async function createMetrics(
   app: FastifyInstance,
@@ -55,8 +30,16 @@ export async function createMetrics(
   }
   const created = new Counter(about('created', 'Secrets created through this server.'))
   const read = new Counter(about('read', 'Secrets read through this server.'))
-  const stored = new Gauge(about('stored', 'Secrets in the store at the last count.'))
-  keepCounting(app, async () => stored.set(await countStored()))
+  new Gauge({
+    ...about('stored', 'Secrets in the store.'),
+    // The stores keep a running count. If one cannot say, its last figure stands.
+    async collect() {
+      await countStored().then(
+        (count) => this.set(count),
+        (err: unknown) => app.log.debug({ err }, 'No count of the stored secrets.'),
+      )
+    },
+  })
 
   const isAllowed = matcherFor(subnets)
   app.get('/metrics', { schema: { hide: true } }, async (request, reply) => {

@@ -1,4 +1,3 @@
-import { TypeBoxValidatorCompiler } from '@fastify/type-provider-typebox'
 import Fastify, { type FastifyBaseLogger, type FastifyHttpOptions, type FastifyInstance } from 'fastify'
 import type { Server } from 'node:http'
 import type { Config } from '../config/types.js'
@@ -31,6 +30,8 @@ export async function createHttpServer(
     childLoggerFactory: (parent) => parent,
     // However long a wrong id is, its route answers for it.
     routerOptions: { maxParamLength: MAX_HEADER_SIZE },
+    // Shares and the vault check their own input. For any other route, 123 and ["a"] must not pass as strings.
+    ajv: { customOptions: { coerceTypes: false } },
     rewriteUrl: sendEscapedLinksToPage,
     frameworkErrors: sendError,
     // superviseConnections answers these.
@@ -42,8 +43,6 @@ export async function createHttpServer(
   app.server.headersTimeout = timeouts.headers
   superviseConnections(app, timeouts)
 
-  // Fastify's own validator would turn 123 and ["a"] into strings.
-  app.setValidatorCompiler(TypeBoxValidatorCompiler)
   app.setErrorHandler(sendError)
   app.setNotFoundHandler(sendNoRoute)
   app.addHook('onRequest', (_request, reply, done) => {

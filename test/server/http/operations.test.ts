@@ -37,24 +37,23 @@ test('metrics are for the allowed subnets alone, whatever a header claims', asyn
   expect((await (await startApp()).inject('/metrics')).json().code).toBe('unknown_route')
 })
 
-test("metrics have ots's names, and the stored count follows in the background", async () => {
+test("metrics have ots's names", async () => {
   const server = await startApp({ customize: { metricsAllowedSubnets: ['127.0.0.1'] } })
   const { secret_id } = (await create(server, { secret: 'a' })).json()
   await create(server, { secret: 'b' })
   await create(server, { secret: 'c' }, '?expire=x')
   for (let reads = 0; reads < 2; reads++) await server.inject(`/api/get/${secret_id}`)
 
-  const scrape = async () => (await server.inject('/metrics')).body.split('\n')
-  expect(await scrape()).toEqual(
+  expect((await server.inject('/metrics')).body.split('\n')).toEqual(
     expect.arrayContaining([
       'ots_secrets_created 2',
       'ots_secrets_read 1',
+      'ots_secrets_stored 1',
       'ots_secrets_create_errors{reason="invalid_expiry"} 1',
       'ots_secrets_create_errors{reason="secret_size"} 0',
       'ots_secrets_read_errors{reason="secret_not_found"} 1',
     ]),
   )
-  await waitFor('the count', async () => (await scrape()).includes('ots_secrets_stored 1'))
 })
 
 test('the OpenAPI document describes the API, under any prefix', async () => {

@@ -117,6 +117,8 @@ test('a stop takes no new connection, finishes the request under way, and keeps 
   busy.socket.write(createHead(body.length, 'Expect: 100-continue'))
   await waitFor('the request to begin', busy.received)
 
+  // Under npm, a signal to the process group arrives twice.
+  server.child.kill('SIGINT')
   const exited = server.stop()
   await waitFor('the port to close', async () => !(await accepts(server.port)))
   await unused.closed
