@@ -3,6 +3,7 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createServer as createListener, type AddressInfo } from 'node:net'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { Command } from 'commander'
 import { createServer } from 'vite'
@@ -22,9 +23,25 @@ async function unusedPort(): Promise<number> {
   return port
 }
 
+async function startWatchedServer(address: string, flags: Sources['flags']): Promise<void> {
+  const tsx = fileURLToPath(import.meta.resolve('tsx/cli'))
+  const serve = ['cli/main.ts', 'serve', '--listen', address, '--enable-tls=false']
+  const watcher = spawn(process.execPath, [tsx, 'watch', '--clear-screen=false', ...serve], {
+    env: { ...process.env, ...flags },
+    stdio: ['ignore', 'inherit', 'inherit'],
+  })
+  watcher.on('exit', () => process.exit())
+  process.on('exit', () => watcher.kill())
+  // Ctrl+C reaches the watcher by itself, and a second signal would make it kill the server.
+  process.on('SIGINT', () => setTimeout(() => process.exit(), 3000))
+  process.on('SIGTERM', () => process.exit())
+  while (!(await fetch(`http://${address}/livez`).catch(() => false))) await sleep(100)
+}
+
 async function develop(flags: Sources['flags']): Promise<void> {
   const { config } = loadConfig({ flags })
   const backEnd = `127.0.0.1:${await unusedPort()}`
+  await startWatchedServer(backEnd, flags)
   const vite = await createServer({
     clearScreen: false,
     plugins: [{ name: 'readonce-settings', transformIndexHtml: (html) => brandPage(html, config) }],
@@ -38,14 +55,6 @@ async function develop(flags: Sources['flags']): Promise<void> {
     },
   })
   await vite.listen()
-
-  const tsx = fileURLToPath(import.meta.resolve('tsx/cli'))
-  const server = spawn(process.execPath, [tsx, 'watch', '--clear-screen=false', 'cli/main.ts', 'serve'], {
-    env: { ...process.env, ...flags, LISTEN: backEnd, ENABLE_TLS: 'false' },
-    stdio: ['ignore', 'inherit', 'inherit'],
-  })
-  process.on('exit', () => server.kill())
-  process.on('SIGINT', () => process.exit())
   console.log('Open this address for hot reload, not the one that the server prints:')
   vite.printUrls()
 }
