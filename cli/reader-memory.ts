@@ -3,6 +3,8 @@ import { open, rm, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Bytes, ByteSource } from '../shared/bytes.js'
 import type { ReaderMemory, SavedClaim } from '../shared/client/types.js'
+import { rearmor, sampleFile } from '../shared/crypto/armor.js'
+import { storeFile } from '../shared/meta/document.js'
 import { readChunks } from './file-source.js'
 import type { Inbox } from './inbox.js'
 import { DAY_MS, digest, forgetRecord, loadRecord, saveRecord } from './state.js'
@@ -95,10 +97,15 @@ export class DiskMemory implements ReaderMemory {
   /** After a failure, puts a fetched ciphertext where it lasts. Gives its path, or `-` if it was printed. */
   async rescue(): Promise<string | undefined> {
     if (!this.fetched) return this.earlier
-    const { id, source, draft } = this.fetched
+    const { id, source } = this.fetched
+    const draft = (await this.tidyCopy(source).catch(() => undefined)) ?? this.fetched.draft
     const path = draft && (await this.inbox.deliver(draft, ciphertextName(id)).catch(() => undefined))
     if (path) return path
     for await (const chunk of source.read()) await print(chunk)
     return '-'
+  }
+
+  private async tidyCopy(source: ByteSource): Promise<string | undefined> {
+    return (await sampleFile(source)) && (await storeFile(this.inbox, rearmor(source))).content
   }
 }

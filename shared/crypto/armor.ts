@@ -1,5 +1,5 @@
 // A plain ots secret: the OpenSSL file as base64, with no tag to say whether a key is the right one.
-import { Base64Decoder } from '../base64.js'
+import { Base64Decoder, encodeBase64Stream } from '../base64.js'
 import { type Bytes, type ByteSource, concat, NO_BYTES } from '../bytes.js'
 import { failure, isFailure } from '../errors.js'
 import { BLOCK_SIZE, HEADER_SIZE } from '../sizes.js'
@@ -20,6 +20,11 @@ export async function* dearmor(text: ByteSource): AsyncGenerator<Bytes> {
   const decoder = new Base64Decoder(true)
   for await (const chunk of text.read()) yield decoder.push(chunk)
   yield decoder.end()
+}
+
+/** The same file as the one line of clean base64 that `opensslCommand` needs. */
+export function rearmor(text: ByteSource): AsyncGenerator<Bytes> {
+  return encodeBase64Stream(dearmor(text))
 }
 
 /** Undefined if the text is not a whole OpenSSL file. */

@@ -70,13 +70,16 @@ describe.each(['Readonce', 'ots'])('on %s', (kind) => {
   })
 
   test('a wrong key leaves the ciphertext in a file, for openssl or another try', async () => {
-    const link = await postPlain(env.OTS_INSTANCE, opensslEnc('kept', 'right', '-a'))
+    const text = 'kept '.repeat(400)
+    // On several lines, and with the spaces that `curl -d` makes of plus signs.
+    const ciphertext = opensslEnc(text, 'right', '-a').toString().replaceAll('+', ' ')
+    const link = await postPlain(env.OTS_INSTANCE, ciphertext)
     const failed = await cli(['fetch', `${link}|wrong`])
     const [saved, ...others] = readdirSync(cwd)
     expect([failed, others]).toMatchObject([failsWith(`saved in ${saved}`), []])
     const [command, ...args] = /openssl .*/.exec(failed.stderr)[0].split(' ')
-    expect((await run(command, [...args, '-pass', 'pass:right'], { cwd })).stdout).toBe('kept')
-    expect(await cli(['fetch', `${link}|right`])).toMatchObject({ code: 0, stdout: 'kept\n' })
+    expect((await run(command, [...args, '-pass', 'pass:right'], { cwd })).stdout).toBe(text)
+    expect(await cli(['fetch', `${link}|right`])).toMatchObject({ code: 0, stdout: `${text}\n` })
     expect(readdirSync(cwd)).toEqual([])
   })
 })
