@@ -6,6 +6,7 @@ import { addSharingCommands } from './commands.js'
 import { logLevelOption } from './options.js'
 import { addServeCommand } from './serve.js'
 import { log, setLogLevel } from './terminal.js'
+import { addVaultCommands } from './vault/index.js'
 
 const INTERRUPTED = 130
 
@@ -48,6 +49,7 @@ const program = new Command('readonce')
     setLogLevel(command.opts().logLevel ?? root.opts().logLevel ?? 'info'),
   )
 addSharingCommands(program)
+addVaultCommands(program)
 addServeCommand(program)
 
 try {

@@ -2,8 +2,9 @@ import type { AuditAction } from '../../shared/vault/actions.js'
 import { DEFAULT_LOG_PAGE_SIZE } from '../../shared/vault/limits.js'
 import type { AuditEvent } from '../../shared/vault/records.js'
 import type { Input } from '../../shared/vault/routes.js'
+import { fold } from '../../shared/vault/names.js'
 import type { Store } from './storage/store.js'
-import { type Db, fold } from './storage/tables.js'
+import type { Db } from './storage/tables.js'
 import { parseTime, toTime } from './time.js'
 
 /** Keeps one statement's arguments within what both databases allow. */

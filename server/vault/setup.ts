@@ -1,6 +1,7 @@
 // What has to be in the database before the vault can serve.
 import { isFailure } from '../../shared/errors.js'
 import { generatePassword, randomToken } from '../../shared/random.js'
+import { fold } from '../../shared/vault/names.js'
 import { settingError } from '../config/problems.js'
 import type { VaultConfig } from '../config/types.js'
 import { addSafe } from './handlers/safes.js'
@@ -8,9 +9,9 @@ import { hashPassword, isBcryptHash } from './login/passwords.js'
 import { unwrapDataKey } from './sealing.js'
 import { migrate, storedFormat } from './storage/migrations.js'
 import type { Store } from './storage/store.js'
-import { type Db, fold, readMeta, toFlag, writeMeta } from './storage/tables.js'
+import { type Db, readMeta, toFlag, writeMeta } from './storage/tables.js'
 
-export const FIRST_USER = 'Administrator'
+const FIRST_USER = 'Administrator'
 
 interface Prepared {
   isNew: boolean

@@ -7,6 +7,7 @@ import {
   MAX_PAGE_SIZE,
   MAX_PASSWORD_LENGTH,
 } from './limits.js'
+import { UUID_PATTERN } from './names.js'
 
 function line(minLength: number, maxLength: number): TString {
   const description = `one line of ${minLength} to ${maxLength} characters, without control characters`
@@ -22,10 +23,7 @@ export const id = Type.Integer({
   maximum: Number.MAX_SAFE_INTEGER,
   description: 'a whole number',
 })
-export const uuid = Type.String({
-  pattern: '^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$',
-  description: 'a UUID',
-})
+export const uuid = Type.String({ pattern: UUID_PATTERN, description: 'a UUID' })
 export const name = line(1, MAX_NAME_LENGTH)
 export const label = Type.Optional(line(0, MAX_NAME_LENGTH))
 export const dn = Type.Optional(line(0, MAX_DN_LENGTH))

@@ -7,6 +7,7 @@ import { KEPT_VERSIONS, MAX_VALUE_SIZE } from '../../../shared/vault/limits.js'
 import type { Entry } from '../../../shared/vault/records.js'
 import type { Input } from '../../../shared/vault/routes.js'
 import { valueBytes } from '../../../shared/vault/values.js'
+import { fold } from '../../../shared/vault/names.js'
 import {
   admit,
   allEntries,
@@ -18,7 +19,7 @@ import {
   visibleEntries,
 } from '../access.js'
 import type { Call } from '../call.js'
-import { type Db, fold } from '../storage/tables.js'
+import type { Db } from '../storage/tables.js'
 import { entryTarget, openValue, toEntry } from './records.js'
 
 type Fields = Omit<Input<'POST /api/secret/edit'>, 'secretId'>

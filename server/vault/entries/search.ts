@@ -7,10 +7,11 @@ import { vaultFailure } from '../../../shared/vault/errors.js'
 import { MAX_PAGE_SIZE, MAX_VALUE_SIZE } from '../../../shared/vault/limits.js'
 import type { EntryWithValue } from '../../../shared/vault/records.js'
 import type { Input } from '../../../shared/vault/routes.js'
+import { fold } from '../../../shared/vault/names.js'
 import { type EntryQuery, type EntryRow, visibleEntries } from '../access.js'
 import type { Call } from '../call.js'
 import { paged } from '../handlers/queries.js'
-import { type Db, fold } from '../storage/tables.js'
+import type { Db } from '../storage/tables.js'
 import { entryTarget, toEntryWithValue } from './records.js'
 
 /** Bytes of values in one reply. */

@@ -2,8 +2,9 @@
 import { type SelectQueryBuilder, sql } from 'kysely'
 import { failure } from '../../../shared/errors.js'
 import { vaultFailure } from '../../../shared/vault/errors.js'
+import { fold } from '../../../shared/vault/names.js'
 import { noSuch } from '../access.js'
-import { type Db, fold } from '../storage/tables.js'
+import type { Db } from '../storage/tables.js'
 
 const NAMED = { user: 'vaultUsers', group: 'vaultGroups', safe: 'vaultSafes' } as const
 type Named = keyof typeof NAMED

@@ -3,7 +3,7 @@ import type { TObject, TSchema } from 'typebox'
 import { Compile } from 'typebox/compile'
 import { decodeUtf8 } from '../../../shared/bytes.js'
 import { failure } from '../../../shared/errors.js'
-import { uuid } from '../../../shared/vault/fields.js'
+import { UUID_PATTERN } from '../../../shared/vault/names.js'
 
 /** Far more than any route takes, and too few for parsing to be costly. */
 const MAX_JSON_ITEMS = 1000
@@ -50,7 +50,7 @@ function convert(name: string, field: Field, value: unknown): unknown {
   if (typeof value !== 'string') return value ?? undefined
   if (/\p{Surrogate}/u.test(value)) throw invalid(`"${name}" holds half of a UTF-16 surrogate pair.`)
   if (name !== FREE_TEXT && value.includes('\0')) throw invalid(`"${name}" must not contain a NUL character.`)
-  if (field.pattern === (uuid as Field).pattern) return value.toLowerCase() || undefined
+  if (field.pattern === UUID_PATTERN) return value.toLowerCase() || undefined
   if (field.type === 'string') return value
   if (value === '') return undefined
   if (field.type === 'integer' && /^\d+$/.test(value)) return Number(value)

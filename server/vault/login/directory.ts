@@ -2,8 +2,9 @@
 import type { FastifyBaseLogger } from 'fastify'
 import { Client, type DN, type Entry, EqualityFilter, ResultCodeError } from 'ldapts'
 import { vaultFailure } from '../../../shared/vault/errors.js'
+import { fold } from '../../../shared/vault/names.js'
+import { settingError } from '../../config/problems.js'
 import type { LdapConfig } from '../../config/types.js'
-import { fold } from '../storage/tables.js'
 import { dnKey, escapeDnValue, parseDn } from './dn.js'
 
 /** For the whole exchange. */
@@ -33,11 +34,13 @@ export function bindName(
 }
 
 function checkSettings(config: LdapConfig): void {
-  if (!parseDn(config.baseDn)) throw new Error('LDAP_BASE_DN must be a DN, such as DC=example,DC=com.')
+  if (!parseDn(config.baseDn)) throw settingError('LDAP_BASE_DN must be a DN, such as DC=example,DC=com.')
   if (bindName(config, 'a') === bindName(config, 'b'))
-    throw new Error('LDAP_BIND_TEMPLATE must contain {user}, as in uid={user},ou=people,dc=example,dc=com.')
+    throw settingError(
+      'LDAP_BIND_TEMPLATE must contain {user}, as in uid={user},ou=people,dc=example,dc=com.',
+    )
   if (bindName(config, 'a') === 'a@')
-    throw new Error('LDAP_BASE_DN names no domain (DC=…), so set LDAP_BIND_TEMPLATE.')
+    throw settingError('LDAP_BASE_DN names no domain (DC=…), so set LDAP_BIND_TEMPLATE.')
 }
 
 function valuesOf(entry: Entry, attribute: string): string[] {

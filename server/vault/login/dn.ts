@@ -1,5 +1,5 @@
 // Distinguished names as text (RFC 4514). ldapts can neither parse them nor escape them by that standard.
-import { fold } from '../storage/tables.js'
+import { fold } from '../../../shared/vault/names.js'
 
 type Attribute = [type: string, value: string]
 

@@ -1,7 +1,7 @@
 import type { Machine } from '../access.js'
 import { sha256 } from '../sealing.js'
 import type { Db } from '../storage/tables.js'
-import { matcherFor } from './subnets.js'
+import { matcherFor } from '../../subnets.js'
 
 export function isMachineToken(credential: string): boolean {
   return /^[0-9a-f]{48}$/i.test(credential)

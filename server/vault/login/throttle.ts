@@ -1,8 +1,9 @@
 // Wrong passwords are counted in the database, so that all servers share one allowance.
 import { normalizeIP } from '@fastify/rate-limit'
 import { failure } from '../../../shared/errors.js'
+import { fold } from '../../../shared/vault/names.js'
 import { sha256 } from '../sealing.js'
-import { type Db, fold } from '../storage/tables.js'
+import type { Db } from '../storage/tables.js'
 
 const WINDOW_MS = 5 * 60_000
 const FAILURES_PER_ACCOUNT = 5

@@ -1,5 +1,6 @@
 // The stored format, step by step. A released step is never edited: add another.
 import { sql } from 'kysely'
+import { settingError } from '../../config/problems.js'
 import type { Store } from './store.js'
 import { type Db, readMeta, writeMeta } from './tables.js'
 
@@ -62,11 +63,11 @@ const MIGRATIONS: Migration[] = [
   ],
 ]
 
-export const FORMAT = MIGRATIONS.length
+const FORMAT = MIGRATIONS.length
 
 export function refuseNewer(what: string, format: number): void {
   if (!(format <= FORMAT))
-    throw new Error(
+    throw settingError(
       `${what} has format ${format}, which is newer than the format ${FORMAT} that this Readonce knows. It was left untouched. Upgrade Readonce.`,
     )
 }

@@ -1,5 +1,6 @@
-import { join, resolve } from 'node:path'
+import { join } from 'node:path'
 import { isFailure } from '../../../shared/errors.js'
+import { causeOf, settingError } from '../../config/problems.js'
 import { storedFormat } from './migrations.js'
 import type { Store } from './store.js'
 
@@ -12,7 +13,7 @@ export interface Location {
   databaseUrl?: string
 }
 
-export const sqlitePath = ({ dataDir }: Location): string => resolve(join(dataDir, 'vault.db'))
+export const sqlitePath = ({ dataDir }: Location): string => join(dataDir, 'vault.db')
 
 /** Each driver is loaded only if it is used. */
 export async function openStore(location: Location, patience: number = SERVING_PATIENCE_MS): Promise<Store> {
@@ -31,9 +32,10 @@ export async function maintain<Result>(
     store = await openStore(location, MAINTENANCE_PATIENCE_MS)
     return await work(store, await storedFormat(store, store.db))
   } catch (error) {
-    if (!isFailure(error, 'storage_unavailable')) throw error
+    if (store && !isFailure(error, 'storage_unavailable')) throw error
+    const reason = (error as Error).cause ?? causeOf(error)
     const where = location.databaseUrl ? 'DATABASE_URL' : sqlitePath(location)
-    throw new Error(`The vault's database at ${where} cannot be used: ${error.cause}.`, { cause: error })
+    throw settingError(`The vault's database at ${where} cannot be used: ${reason}.`)
   } finally {
     await store?.db.destroy()
   }

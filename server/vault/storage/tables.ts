@@ -76,19 +76,6 @@ export type RowOf<Table extends keyof Tables> = Selectable<Tables[Table]>
 
 export const toFlag = (value: boolean | undefined): Flag => (value ? 1 : 0)
 
-/**
- * Removes letter case the same way for every database and locale. Each character stays one character,
- * which the `_` wildcard relies on.
- */
-export function fold(text: string): string {
-  const single = (changed: string, original: string): string =>
-    [...changed].length === 1 ? changed : original
-  return Array.from(text.normalize('NFC'), (character) => {
-    const upper = single(character.toUpperCase(), character)
-    return single(upper.toLowerCase(), upper)
-  }).join('')
-}
-
 export async function readMeta(db: Db, name: Tables['vaultMeta']['name']): Promise<string | undefined> {
   return (await db.selectFrom('vaultMeta').select('value').where('name', '=', name).executeTakeFirst())?.value
 }

@@ -1,0 +1,89 @@
+// The vault's commands as --help shows them. Each loads its code only when it runs.
+import type { Command } from 'commander'
+import { type InstanceFlags, type ShareFlags, withInstance, withShareOptions } from '../options.js'
+import type { DatabaseFlags } from './database.js'
+import type { EntryFlags, GetFlags, ListFlags, PutFlags } from './entries.js'
+import type { LoginFlags, UnlockFlags } from './session.js'
+
+const session = () => import('./session.js')
+const entries = () => import('./entries.js')
+const database = () => import('./database.js')
+
+function addSessionCommands(vault: Command): void {
+  withInstance(vault.command('login'))
+    .description('sign in, and keep the login for later commands')
+    .argument('<user>')
+    .option(
+      '--password-file <file>',
+      'read the password from here (also READONCE_PASSWORD, or standard input)',
+    )
+    .action(async (user: string, flags: LoginFlags) => (await session()).login(user, flags))
+  withInstance(vault.command('logout'))
+    .description('end the login, and forget it')
+    .action(async (flags: InstanceFlags) => (await session()).logout(flags))
+  withInstance(vault.command('unlock'))
+    .description('give a locked server its key')
+    .option('--key-file <file>', 'read the key from here (also SECRETS_KEY, or standard input)')
+    .action(async (flags: UnlockFlags) => (await session()).unlock(flags))
+}
+
+function addEntryCommands(vault: Command): void {
+  const command = (name: string): Command =>
+    withInstance(vault.command(name))
+      .option('--category <name>', "the entry's category")
+      .option('--safe <name>', "the entry's safe")
+  const onEntry = (name: string): Command => command(name).argument('<entry>', 'its name or its uuid')
+
+  command('list')
+    .description('list entries, without their values')
+    .argument('[pattern]', 'a name, in which % is any run of characters and _ any one')
+    .option('--json', 'print them as JSON')
+    .action(async (pattern: string | undefined, flags: ListFlags) => (await entries()).list(pattern, flags))
+  onEntry('get')
+    .description("print an entry's value")
+    .option('-o, --output <file>', 'save it as a new private file instead')
+    .action(async (entry: string, flags: GetFlags) => (await entries()).get(entry, flags))
+  onEntry('put')
+    .description("set an entry's value from standard input, adding the entry if it is new")
+    .option('-f, --file <path>', 'store this file, and its name')
+    .option('--user-name <name>', 'the account that the value belongs to')
+    .action(async (entry: string, flags: PutFlags) => (await entries()).put(entry, flags))
+  withShareOptions(onEntry('share'))
+    .description("print a link that opens an entry's value once")
+    .action(async (entry: string, flags: EntryFlags & ShareFlags) =>
+      (await entries()).shareOnce(entry, flags),
+    )
+}
+
+function addDatabaseCommands(vault: Command): void {
+  const command = (name: string): Command =>
+    vault
+      .command(name)
+      .option('--data-dir <path>', "the server's DATA_DIR")
+      .option('--database-url <url>', "the server's DATABASE_URL; use the variable if it holds a password")
+
+  command('backup')
+    .description('write a backup, in which values stay sealed')
+    .argument('<file>', 'a new file')
+    .action(async (file: string, flags: DatabaseFlags) => (await database()).backupTo(file, flags))
+  command('restore')
+    .description('load a backup into SQLite or PostgreSQL')
+    .argument('<file>')
+    .option('--replace', 'discard the vault that is there')
+    .action(async (file: string, flags: DatabaseFlags) => (await database()).restoreFrom(file, flags))
+  command('reset-admin')
+    .description('make a user an administrator, and print their new password')
+    .argument('[user]', 'added if there is none of that name', 'Administrator')
+    .action(async (user: string, flags: DatabaseFlags) => (await database()).resetPassword(user, flags))
+}
+
+export function addVaultCommands(program: Command): void {
+  const vault = program
+    .command('vault')
+    .description('keep long-lived credentials on a server that runs with --vault')
+    .addHelpText('after', '\nIn place of a login, a machine sets READONCE_TOKEN and names entries by uuid.')
+  addSessionCommands(vault.commandsGroup('Signing in:'))
+  addEntryCommands(vault.commandsGroup('Entries:'))
+  addDatabaseCommands(vault.commandsGroup("With access to the server's database:"))
+  vault.helpCommand(false)
+}

@@ -1,0 +1,87 @@
+// Signing in and unlocking, and the client that the other commands use.
+import { readTextFile } from '../../server/config/text-file.js'
+import { isFailure } from '../../shared/errors.js'
+import { VaultClient } from '../../shared/vault/client.js'
+import { vaultFailure } from '../../shared/vault/errors.js'
+import { requestOptions } from '../connection.js'
+import type { InstanceFlags } from '../options.js'
+import { isInteractive, promptHidden, promptNew, readInput } from '../prompt.js'
+import { forgetLogin, loadLogin, saveLogin } from '../state.js'
+import { commandError, log } from '../terminal.js'
+
+const MAX_PIPED_SIZE = 4096
+
+export interface LoginFlags extends InstanceFlags {
+  passwordFile?: string
+}
+
+export interface UnlockFlags extends InstanceFlags {
+  keyFile?: string
+}
+
+const withoutLineEnd = (text: string): string => text.replace(/\r?\n$/, '')
+
+/** From the file of a flag, or from a variable or its `_FILE` form. */
+function givenSecret(variable: string, file = process.env[`${variable}_FILE`]): string | undefined {
+  return file ? withoutLineEnd(readTextFile(file)) : process.env[variable] || undefined
+}
+
+async function askFor(what: string, twice = false): Promise<string> {
+  if (isInteractive()) return twice ? promptNew(what) : promptHidden(`${what}: `)
+  const piped = withoutLineEnd(Buffer.from(await readInput('-', MAX_PIPED_SIZE)).toString())
+  if (!piped) throw commandError(`No ${what.toLowerCase()} was given: see --help.`)
+  return piped
+}
+
+function clientFor(flags: InstanceFlags, token?: string): VaultClient {
+  return new VaultClient({ ...requestOptions(flags, flags.instance), instance: flags.instance, token })
+}
+
+/** Acts with a bearer token from `-H`, or else READONCE_TOKEN, or else the saved login. */
+export async function signedIn<Result>(
+  flags: InstanceFlags,
+  work: (vault: VaultClient) => Promise<Result>,
+): Promise<Result> {
+  const hasOwn = /^bearer /i.test(requestOptions(flags).headers?.authorization ?? '')
+  const token = hasOwn ? undefined : (givenSecret('READONCE_TOKEN') ?? (await loadLogin(flags.instance)))
+  return work(clientFor(flags, token)).catch((error: unknown) => {
+    if (isFailure(error, 'login_required')) error.message += ' Sign in with `readonce vault login USER`.'
+    throw error
+  })
+}
+
+export async function login(username: string, flags: LoginFlags): Promise<void> {
+  const password = givenSecret('READONCE_PASSWORD', flags.passwordFile) ?? (await askFor('Password'))
+  const { access_token: token, expiresAt } = await clientFor(flags).call('POST /api/login', {
+    username,
+    password,
+  })
+  await saveLogin(flags.instance, token)
+  log('info', `Signed in as ${username} until ${expiresAt}.`)
+}
+
+export async function logout(flags: InstanceFlags): Promise<void> {
+  const token = await loadLogin(flags.instance)
+  try {
+    if (token) await clientFor(flags, token).call('POST /api/logout', {})
+  } catch (error) {
+    // Any other failure leaves the login valid, so it is kept for another try.
+    if (!isFailure(error, 'login_required')) throw error
+  }
+  await forgetLogin(flags.instance)
+  log('info', 'Signed out.')
+}
+
+export function unlock(flags: UnlockFlags): Promise<void> {
+  return signedIn(flags, async (vault) => {
+    const { locked, keySet } = await vault.call('GET /api/me', {})
+    if (!locked) throw vaultFailure('already_unlocked')
+    const secretKey =
+      givenSecret('SECRETS_KEY', flags.keyFile) ?? (await askFor(keySet ? 'Key' : 'New key', !keySet))
+    await vault.call('POST /api/admin/unlock', { secretKey })
+    log(
+      'info',
+      keySet ? 'Unlocked.' : 'Unlocked. Keep the key safe: without it, nothing in the vault can be read.',
+    )
+  })
+}

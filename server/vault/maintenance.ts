@@ -1,0 +1,66 @@
+// What an operator does with direct access to the database, whether or not a server is running.
+import { existsSync } from 'node:fs'
+import type { Readable } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
+import { createGunzip, createGzip } from 'node:zlib'
+import { settingError } from '../config/problems.js'
+import { recordMaintenance } from './audit.js'
+import { freeName } from './handlers/queries.js'
+import { setPassword } from './handlers/users.js'
+import { userNamed } from './login/sign-in.js'
+import { exportVault, importVault } from './storage/backup.js'
+import { migrate, storedFormat } from './storage/migrations.js'
+import { type Location, maintain, sqlitePath } from './storage/open.js'
+import type { Store } from './storage/store.js'
+
+/** A mistyped folder must give an error, and not a new, empty vault. */
+async function withVault(location: Location, work: (store: Store) => Promise<void>): Promise<void> {
+  const where = location.databaseUrl ? 'the database that DATABASE_URL names' : location.dataDir
+  const missing = settingError(`There is no vault in ${where}. Use the server's DATA_DIR or DATABASE_URL.`)
+  if (!location.databaseUrl && !existsSync(sqlitePath(location))) throw missing
+  await maintain(location, (store, format) => (format > 0 ? work(store) : Promise.reject(missing)))
+}
+
+/** Hands the bytes of a backup to `save`. Their gzip checksum is what shows later damage. */
+export function backUp(
+  location: Location,
+  save: (chunks: AsyncIterable<Buffer>) => Promise<void>,
+): Promise<void> {
+  return withVault(location, async (store) => {
+    await store.write((db) => recordMaintenance(db, 'vault.backup'))
+    await store.snapshot((db) => pipeline(exportVault(store, db), createGzip({ level: 1 }), save))
+  })
+}
+
+export function restore(location: Location, backup: Readable, replace: boolean): Promise<void> {
+  return maintain(location, (store) =>
+    store.write(async (db) => {
+      if (!replace && (await storedFormat(store, db)) > 0)
+        throw settingError(
+          'That database already holds a vault. To discard it for the backup, add --replace.',
+        )
+      await importVault(store, db, backup.compose(createGunzip()))
+      await recordMaintenance(db, 'vault.restore')
+    }),
+  )
+}
+
+/** Makes `name` a local administrator with this password, adding the user if need be. */
+export function resetAdmin(location: Location, name: string, password: string): Promise<void> {
+  return withVault(location, (store) =>
+    store.write(async (db) => {
+      await migrate(store, db)
+      let id = (await userNamed(db, name))?.id
+      if (id === undefined) {
+        const [userName, nameKey] = await freeName(db, 'user', name)
+        const group = await db.selectFrom('vaultGroups').select('id').orderBy('id').executeTakeFirstOrThrow()
+        const row = { userName, nameKey, groupId: group.id, admin: 1, ldapMapped: 0 } as const
+        id = (await db.insertInto('vaultUsers').values(row).returning('id').executeTakeFirstOrThrow()).id
+      }
+      await db.updateTable('vaultUsers').set({ admin: 1 }).where('id', '=', id).execute()
+      await setPassword(db, id, password)
+      await db.deleteFrom('vaultFailures').execute()
+      await recordMaintenance(db, 'vault.reset-admin', { name, id })
+    }),
+  )
+}

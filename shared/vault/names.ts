@@ -1,0 +1,20 @@
+// How entries and accounts are named and compared, on the server and in its clients alike.
+
+export const UUID_PATTERN = '^[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$'
+
+export function isUuid(text: string): boolean {
+  return new RegExp(UUID_PATTERN).test(text)
+}
+
+/**
+ * Removes letter case the same way for every database and locale. Each character stays one character,
+ * which the `_` wildcard relies on.
+ */
+export function fold(text: string): string {
+  const single = (changed: string, original: string): string =>
+    [...changed].length === 1 ? changed : original
+  return Array.from(text.normalize('NFC'), (character) => {
+    const upper = single(character.toUpperCase(), character)
+    return single(upper.toLowerCase(), upper)
+  }).join('')
+}

@@ -1,0 +1,119 @@
+import { randomBytes } from 'node:crypto'
+import { readFileSync, statSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { beforeAll, expect, test } from 'vitest'
+import { fetchSecret } from '../../shared/index.js'
+import { startApp } from '../support/app.js'
+import { scratchFolder } from '../support/processes.js'
+import { readonce } from '../support/readonce.js'
+import { onTerminal } from '../support/terminal.js'
+import { KEY, PASSWORD, startVault } from '../support/vault.js'
+
+const cwd = scratchFolder()
+let vault, env
+
+const cli = (args, options = {}) =>
+  readonce(['vault', ...args], { cwd, ...options, env: { ...env, ...options.env } })
+
+async function ok(args, options = {}) {
+  const result = await cli(args, options)
+  expect(result.code, result.stderr).toBe(0)
+  return result
+}
+
+async function refused(args, options = {}) {
+  const { code, stdout, stderr } = await cli(args, options)
+  expect({ code, stdout }).toEqual({ code: 1, stdout: '' })
+  return stderr
+}
+
+beforeAll(async () => {
+  vault = await startVault({ env: { SECRETS_KEY: '', REQUIRE_LOGIN_TO_CREATE: 'true' } })
+  env = { HOME: scratchFolder(), READONCE_INSTANCE: await vault.listen() }
+})
+
+test('a stranger is told to sign in, and a wrong password is named', async () => {
+  expect(await refused(['list'])).toContain('readonce vault login')
+  expect(await refused(['login', 'Administrator'], { input: 'wrong\n' })).toContain('password is wrong')
+  expect(await refused(['list', '--instance', await (await startApp()).listen()])).toContain('no vault')
+})
+
+test('login and the first unlock ask without echo, and the new key twice', async () => {
+  const login = onTerminal(['vault', 'login', 'Administrator'], { env })
+  await login.answer('Password: ', `${PASSWORD}\r`)
+  expect(await login.exited).toBe(0)
+  expect(await refused(['put', 'early'], { input: 'x' })).toContain('locked')
+  expect(await refused(['unlock'], { env: { SECRETS_KEY: KEY.slice(1) } })).toContain('this one has 31')
+
+  const unlock = onTerminal(['vault', 'unlock'], { env })
+  await unlock.answer('New key: ', `${KEY}\r`)
+  await unlock.answer('Once more: ', `${KEY}\r`)
+  expect(await unlock.exited).toBe(0)
+  expect(login.output() + unlock.output()).not.toContain('marker')
+})
+
+test('put and get keep the exact bytes, and take a name literally', async () => {
+  const bytes = Buffer.concat([randomBytes(1000), Buffer.from('\n')])
+  await vault.addEntry('db-1')
+  const added = await ok(['put', 'db_1', '--category', 'prod', '--user-name', 'app'], { input: 'first' })
+  expect((await ok(['put', 'DB_1'], { input: bytes })).stdout).toBe(added.stdout)
+  expect((await ok(['get', 'db_1'])).bytes).toEqual(bytes)
+  expect(await refused(['put', 'db_1'])).toContain('empty')
+  expect((await ok(['list', 'db%'])).stdout).toMatch(
+    /^NAME .*\ndb-1 .*\ndb_1 +prod +app +Default Safe +1 KiB/,
+  )
+
+  await ok(['get', added.stdout.trim(), '-o', 'saved'])
+  expect(statSync(join(cwd, 'saved')).mode & 0o777).toBe(0o600)
+  expect(await refused(['get', 'db-1', '-o', 'saved'])).toContain('already exists')
+  expect(readFileSync(join(cwd, 'saved'))).toEqual(bytes)
+})
+
+test('a name that is missing or ambiguous says what to do', async () => {
+  await vault.admin.ok('POST /api/admin/safe/add', { safeName: 'Second' })
+  await vault.addEntry('twin', { deviceCategory: 'a' })
+  expect(await refused(['put', 'twin', '--category', 'b'], { input: 'x' })).toContain('--safe')
+  await ok(['put', 'twin', '--category', 'b', '--safe', 'second'], { input: 'of b' })
+  expect(await refused(['get', 'twin'])).toContain('--category')
+  expect(await refused(['get', 'twi%'])).toContain('no entry of that name')
+  expect(JSON.parse((await ok(['list', '--safe', 'Second', '--json'])).stdout)).toMatchObject([
+    { deviceCategory: 'b' },
+  ])
+})
+
+test('share makes a one-time link of text or of a file, and is audited', async () => {
+  await vault.addEntry('wifi')
+  const link = (await ok(['share', 'wifi', '--expire', '1h'])).stdout.trim()
+  expect((await fetchSecret(link)).text).toBe('value of wifi')
+  await expect(fetchSecret(link)).rejects.toMatchObject({ code: 'already_read' })
+
+  writeFileSync(join(cwd, 'ö.p12'), Buffer.of(0xff, 0))
+  await ok(['put', 'certificate', '--file', 'ö.p12', '--safe', 'Second'])
+  const { files } = await fetchSecret((await ok(['share', 'certificate'])).stdout.trim())
+  expect([files[0].name, Buffer.from(await files[0].content.arrayBuffer())]).toEqual([
+    'ö.p12',
+    Buffer.of(0xff, 0),
+  ])
+  expect(await vault.events({ action: 'entry.share' })).toMatchObject([
+    { target: 'certificate' },
+    { target: 'wifi' },
+  ])
+})
+
+test('a machine reads and writes by uuid with its token', async () => {
+  const { uuid } = await vault.addEntry('deploy')
+  const { token } = await vault.addToken({}, { secret: uuid, canRead: true, canWrite: true })
+  const machine = { HOME: scratchFolder() }
+  await ok(['put', uuid], { input: 'rotated', env: { ...machine, READONCE_TOKEN: token } })
+  expect((await ok(['get', uuid, '-H', `Authorization: Bearer ${token}`], { env: machine })).stdout).toBe(
+    'rotated',
+  )
+})
+
+test('create uses the saved login, until logout ends it on the server too', async () => {
+  const create = async () => (await readonce(['create'], { env, input: 'x' })).code
+  expect(await create()).toBe(0)
+  await ok(['logout'])
+  expect(await create()).toBe(1)
+  expect(await vault.events({ action: 'logout' })).toMatchObject([{ outcome: 'success' }])
+})
