@@ -75,3 +75,15 @@ export function createClient(config: RedisConfig): Redis | Cluster {
 export function primariesOf(client: Redis | Cluster): Redis[] {
   return client instanceof Cluster ? client.nodes('master') : [client]
 }
+
+/** The connection that serves a slot. A cluster drops that of a node that it has lost. */
+export function primaryAt(cluster: Cluster, slot: number): Redis | undefined {
+  const address = cluster.slots[slot]?.[0]
+  return cluster.nodes('master').find(({ options }) => `${options.host}:${options.port}` === address)
+}
+
+export function reachesEverySlot(client: Redis | Cluster): boolean {
+  if (!(client instanceof Cluster)) return true
+  const { slots } = client
+  return slots.every((nodes, slot) => nodes[0] === slots[slot - 1]?.[0] || primaryAt(client, slot))
+}

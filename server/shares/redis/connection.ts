@@ -45,6 +45,7 @@ export class Connection {
   #clockOffset?: number
   #newerFormat?: Error
   #checking?: Promise<void>
+  #formatKnown = false
   #down = false
 
   constructor(config: RedisConfig, formatKey: string, log: StoreOptions['log']) {
@@ -113,7 +114,9 @@ export class Connection {
     const samples = await Promise.allSettled(primariesOf(this.client).map((node) => this.#sample(node)))
     const offsets = samples.flatMap((sample) => (sample.status === 'fulfilled' ? [sample.value] : []))
     if (offsets.length === 0) throw (samples[0] as PromiseRejectedResult | undefined)?.reason ?? new Error()
-    await this.#checkFormat()
+    // Once the format is known, the loss of the one node that holds it does not stop the others.
+    await this.#checkFormat().catch((error) => this.#formatKnown || Promise.reject(error))
+    this.#formatKnown = true
     this.#clockOffset = Math.max(...offsets)
     if (this.#down) this.#log.info('Redis answers again.')
     this.#down = false

@@ -1,5 +1,6 @@
 import { Cluster, Command, type Redis } from 'ioredis'
 import { failure } from '../../../shared/errors.js'
+import { primaryAt } from './client.js'
 import type { Connection } from './connection.js'
 
 /** WAIT holds up every command behind it, so it has to be well within their timeout. */
@@ -65,8 +66,6 @@ export class Replicas {
 
   #primaryOf(key: string): Redis | undefined {
     const { client } = this.#connection
-    if (!(client instanceof Cluster)) return client
-    const address = client.slots[Number(new Command('get', [key]).getSlot())]?.[0]
-    return client.nodes('master').find(({ options }) => `${options.host}:${options.port}` === address)
+    return client instanceof Cluster ? primaryAt(client, Number(new Command('get', [key]).getSlot())) : client
   }
 }

@@ -7,7 +7,7 @@ import { PIECE_SIZE, TRANSIT_LIFETIME } from '../store.js'
  */
 const ON_TIME = `
   local time = redis.call('TIME')
-  if time[1] * 1000 + time[2] / 1000 > tonumber(ARGV[1]) then return redis.error_reply('LATE') end`
+  if time[1] * 1000 + time[2] / 1000 > tonumber(ARGV[1]) then return redis.error_reply('LATE the caller has gone') end`
 
 const KEEP = `
   local function keep(key, lifetime)

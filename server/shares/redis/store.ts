@@ -2,7 +2,7 @@ import { failure } from '../../../shared/errors.js'
 import type { Config } from '../../config/types.js'
 import type { ShareStore, StoreOptions } from '../store.js'
 import { Census } from './census.js'
-import { primariesOf } from './client.js'
+import { primariesOf, reachesEverySlot } from './client.js'
 import { Connection } from './connection.js'
 import { Keys } from './keys.js'
 import { PlainSecrets } from './plain.js'
@@ -38,14 +38,14 @@ export async function openRedisStore(config: Config, { log, now }: StoreOptions)
     ping: () =>
       connection.send(async (client) => {
         const nodes = primariesOf(client)
-        // A cluster forgets a node that it has lost, but refuses keys once it has agreed on the loss.
+        // PING alone is answered even by a cluster that is down.
         await Promise.all([
           client.eval('return 1', 1, keys.plain('ping')),
           ...nodes.map((node) => node.ping()),
         ])
         const confirmed =
           replicas.needed > 0 ? await Promise.all(nodes.map((node) => replicas.enough(node))) : []
-        if (confirmed.includes(false)) throw failure('storage_unavailable')
+        if (confirmed.includes(false) || !reachesEverySlot(client)) throw failure('storage_unavailable')
       }),
 
     async close() {

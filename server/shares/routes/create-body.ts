@@ -23,7 +23,8 @@ const ENCODINGS = new Map<string, Encoding>([
 ])
 const MAX_FIELDS = 100
 const SLICE_SIZE = 64 * 1024
-const [PERCENT, PLUS, SPACE] = Buffer.from('%+ ')
+const LONGEST_TURN = 5
+const [PERCENT, PLUS, SPACE] = [0x25, 0x2b, 0x20]
 
 const notText = (): Error =>
   failure('invalid_request', 'The secret must be UTF-8 text. Send other bytes as base64.')
@@ -57,10 +58,12 @@ export async function parseCreateBody(body: Buffer, contentType: string | undefi
   return { secret }
 }
 
-/** Cuts a body up, and lets other requests run after each mebibyte. */
+/** Cuts a body up, and lets other requests run every few milliseconds. */
 async function* slicesOf(body: Buffer): AsyncGenerator<Buffer> {
+  let turnBegan = performance.now()
   for (let start = 0; start < body.length; start += SLICE_SIZE) {
-    if (start > 0 && start % 2 ** 20 === 0) await nextTurn()
+    if (performance.now() - turnBegan > LONGEST_TURN)
+      turnBegan = await nextTurn().then(() => performance.now())
     yield body.subarray(start, start + SLICE_SIZE)
   }
 }
@@ -129,7 +132,7 @@ async function fromForm(body: Buffer): Promise<Buffer | undefined> {
   const decodeUpTo = (stop: number): void => {
     for (; from < stop; from++) {
       let byte = value[from] ?? 0
-      if (byte === PLUS) byte = SPACE ?? 0
+      if (byte === PLUS) byte = SPACE
       else if (byte === PERCENT) {
         const escaped = hexValue(value[from + 1]) * 16 + hexValue(value[from + 2])
         if (escaped >= 0) [byte, from] = [escaped, from + 2]

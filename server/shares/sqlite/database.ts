@@ -4,8 +4,19 @@ import Database from 'better-sqlite3'
 import { FORMAT_VERSION } from '../share.js'
 import { newerFormat } from '../store.js'
 
+const PAGE_SIZE = 4096
+
+/**
+ * SQL for the column that precedes content. When SQLite rearranges a table's pages it can leave old copies of rows
+ * in their unused space, and `secure_delete` never finds those. A page of zeros pushes the content out into
+ * overflow pages, which are not rearranged.
+ */
+export function padding(db: Database.Database): string {
+  return db.memory ? 'NULL' : `zeroblob(${PAGE_SIZE})`
+}
+
 /** What rows count towards MAX_STORAGE besides their content, so that tiny secrets cannot outgrow it. */
-export const CONTENT_OVERHEAD = 128
+export const CONTENT_OVERHEAD = PAGE_SIZE + 128
 export const RECORD_OVERHEAD = 640
 
 const SCHEMA = `
@@ -16,12 +27,19 @@ const SCHEMA = `
     kept_until INTEGER NOT NULL,
     takeable INTEGER NOT NULL, -- 1 for a plain secret that waits for its reader
     uploader TEXT,
+    padding BLOB,
     text BLOB
   ) STRICT;
   CREATE INDEX contents_by_time ON contents (kept_until);
   CREATE INDEX contents_by_uploader ON contents (uploader) WHERE uploader IS NOT NULL;
 
-  CREATE TABLE parts (id TEXT NOT NULL, number INTEGER NOT NULL, bytes BLOB NOT NULL, PRIMARY KEY (id, number)) STRICT;
+  CREATE TABLE parts (
+    id TEXT NOT NULL,
+    number INTEGER NOT NULL,
+    padding BLOB,
+    bytes BLOB NOT NULL,
+    PRIMARY KEY (id, number)
+  ) STRICT;
   -- Secrets that are gone, and whose parts are still being overwritten.
   CREATE TABLE trash (id TEXT PRIMARY KEY) STRICT;
 
@@ -68,7 +86,7 @@ export function openDatabase(file?: string): Database.Database {
   }
   // The driver waits for a lock on the main thread, so it must give up soon.
   const db = new Database(file ?? ':memory:', { timeout: 1000 })
-  if (versionOf(db) === 0) db.pragma('auto_vacuum = INCREMENTAL')
+  if (versionOf(db) === 0) db.exec(`PRAGMA page_size = ${PAGE_SIZE}; PRAGMA auto_vacuum = INCREMENTAL`)
   db.pragma('journal_mode = WAL')
   db.pragma('synchronous = FULL')
   db.pragma('fullfsync = ON') // On macOS a plain fsync stops at the drive's cache.

@@ -1,6 +1,7 @@
 import type { Database } from 'better-sqlite3'
 import type { StoreOptions } from '../store.js'
 import { emptyLog } from './database.js'
+import type { Statements } from './statements.js'
 import { COMMIT_SIZE, type Writer } from './writer.js'
 
 const SWEEP_INTERVAL = 1000
@@ -16,15 +17,15 @@ export class Eraser {
   readonly #writer: Writer
   readonly #options: StoreOptions
   readonly #timers: NodeJS.Timeout[]
-  readonly #sql: ReturnType<typeof prepare>
+  readonly #sql: Statements
   #sweeping?: Promise<void>
   #stopped = false
 
-  constructor(db: Database, writer: Writer, options: StoreOptions) {
+  constructor(db: Database, sql: Statements, writer: Writer, options: StoreOptions) {
     this.#db = db
     this.#writer = writer
     this.#options = options
-    this.#sql = prepare(db)
+    this.#sql = sql
     this.#timers = [
       setInterval(() => this.sweep(), SWEEP_INTERVAL).unref(),
       setInterval(() => this.#emptyLog(), EMPTY_LOG_INTERVAL).unref(),
@@ -72,7 +73,7 @@ export class Eraser {
   }
 
   #shrink(): boolean {
-    if ((this.#db.pragma('freelist_count', { simple: true }) as number) <= SPARE_PAGES) return false
+    if ((this.#sql.unusedPages.get() ?? 0) <= SPARE_PAGES) return false
     this.#db.exec(`PRAGMA incremental_vacuum(${PAGES_PER_STEP})`)
     return true
   }
@@ -80,21 +81,5 @@ export class Eraser {
   #emptyLog(): void {
     if (!emptyLog(this.#db))
       this.#options.log.warn('The embedded store could not empty its log, which may still hold read secrets.')
-  }
-}
-
-function prepare(db: Database) {
-  const value = <Args extends unknown[], Value>(sql: string) => db.prepare<Args, Value>(sql).pluck()
-  return {
-    expireContent: value<[number], number>(
-      'DELETE FROM contents WHERE kept_until <= ? RETURNING iif(text IS NULL, 0, size) LIMIT 1',
-    ),
-    expireShare: value<[number], number>('DELETE FROM shares WHERE kept_until <= ? RETURNING 0 LIMIT 1'),
-    nextInTrash: value<[], string>('SELECT id FROM trash ORDER BY rowid DESC LIMIT 1'),
-    somePart: db.prepare<[string], { rowid: number; size: number }>(
-      'SELECT rowid, length(bytes) AS size FROM parts WHERE id = ? LIMIT 1',
-    ),
-    removePart: db.prepare<[number]>('DELETE FROM parts WHERE rowid = ?'),
-    removeFromTrash: db.prepare<[string]>('DELETE FROM trash WHERE id = ?'),
   }
 }

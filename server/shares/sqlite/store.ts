@@ -3,11 +3,12 @@ import type { Database } from 'better-sqlite3'
 import { failure } from '../../../shared/errors.js'
 import type { Config } from '../../config/types.js'
 import { partsKeptUntil, recordKeptUntil, type Share } from '../share.js'
-import { PIECE_SIZE, piecesOf, PREVIEW_SIZE, TRANSIT_LIFETIME } from '../store.js'
+import { PIECE_SIZE, piecesOf, TRANSIT_LIFETIME } from '../store.js'
 import type { Rule, ShareStore, StoreOptions, TakenSecret } from '../store.js'
 import { CONTENT_OVERHEAD, emptyLog, openDatabase, RECORD_OVERHEAD } from './database.js'
 import { Disk } from './disk.js'
 import { Eraser } from './eraser.js'
+import { prepareStatements, type Statements } from './statements.js'
 import { Writer } from './writer.js'
 
 /** The embedded store, in `DATA_DIR` or in memory. */
@@ -15,7 +16,7 @@ export class SqliteStore implements ShareStore {
   readonly #config: Config
   readonly #options: StoreOptions
   readonly #db: Database
-  readonly #sql: ReturnType<typeof prepare>
+  readonly #sql: Statements
   readonly #writer: Writer
   readonly #eraser: Eraser
 
@@ -23,9 +24,9 @@ export class SqliteStore implements ShareStore {
     this.#config = config
     this.#options = options
     this.#db = openDatabase(config.storageType === 'disk' ? join(config.dataDir, 'shares.db') : undefined)
-    this.#sql = prepare(this.#db)
+    this.#sql = prepareStatements(this.#db)
     this.#writer = new Writer(this.#db, this.#db.memory ? undefined : new Disk(this.#db), options.log)
-    this.#eraser = new Eraser(this.#db, this.#writer, options)
+    this.#eraser = new Eraser(this.#db, this.#sql, this.#writer, options)
   }
 
   putPlain(id: string, text: Buffer, expiresAt: number): Promise<void> {
@@ -171,7 +172,7 @@ export class SqliteStore implements ShareStore {
   }
 
   #addPart(id: string, index: number, bytes: Buffer): void {
-    this.#writer.needRoom(bytes.length)
+    this.#writer.needRoom(bytes.length + CONTENT_OVERHEAD)
     this.#sql.addPart.run(id, index, bytes)
   }
 
@@ -187,38 +188,5 @@ export class SqliteStore implements ShareStore {
   /** If this fails, the secret is erased when its time in transit is over. */
   #discard(id: string): Promise<void> {
     return this.#writer.run(() => this.#remove(id)).catch(() => {})
-  }
-}
-
-function prepare(db: Database) {
-  const value = <Value>(sql: string) => db.prepare<unknown[], Value>(sql).pluck()
-  const waiting = 'id = ? AND takeable AND kept_until > ?'
-  return {
-    addText: db.prepare('INSERT INTO contents VALUES (?, ?, ?, 1, NULL, ?)'),
-    reserve: db.prepare('INSERT INTO contents VALUES (?, ?, ?, 0, ?, NULL)'),
-    makeTakeable: db.prepare('UPDATE contents SET takeable = 1, kept_until = ? WHERE id = ?'),
-    keep: db.prepare('UPDATE contents SET kept_until = ?, uploader = ? WHERE id = ?'),
-    findPlain: db.prepare<unknown[], { rowid: number; text: Buffer | null }>(
-      `SELECT rowid, text FROM contents WHERE ${waiting}`,
-    ),
-    preview: value<Buffer>(
-      `SELECT substr(coalesce(text, (SELECT bytes FROM parts WHERE id = contents.id AND number = 0)), 1, ${PREVIEW_SIZE})
-       FROM contents WHERE ${waiting}`,
-    ),
-    takeLarge: value<number>(
-      `UPDATE contents SET takeable = 0, kept_until = ? WHERE ${waiting} RETURNING size`,
-    ),
-    removeRow: db.prepare('DELETE FROM contents WHERE rowid = ?'),
-    remove: db.prepare('DELETE FROM contents WHERE id = ?'),
-    openUploads: db.prepare<unknown[], { count: number; bytes: number }>(
-      'SELECT count(*) AS count, total(size) AS bytes FROM contents WHERE uploader = ? AND kept_until > ?',
-    ),
-    addPart: db.prepare('INSERT INTO parts VALUES (?, ?, ?)'),
-    part: value<Buffer>('SELECT bytes FROM parts JOIN contents USING (id) WHERE id = ? AND number = ?'),
-    addShare: db.prepare('INSERT INTO shares VALUES (?, ?, ?)'),
-    saveShare: db.prepare('UPDATE shares SET kept_until = ?, record = ? WHERE id = ?'),
-    share: value<string>('SELECT record FROM shares WHERE id = ? AND kept_until > ?'),
-    totalSecrets: value<number>('SELECT secrets FROM totals'),
-    totalBytes: value<number>('SELECT bytes FROM totals'),
   }
 }

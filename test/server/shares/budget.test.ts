@@ -1,0 +1,59 @@
+import { EventEmitter } from 'node:events'
+import { afterEach, beforeEach, expect, test, vi } from 'vitest'
+import { ByteBudget } from '../../../server/shares/routes/budget.js'
+
+beforeEach(() => void vi.useFakeTimers())
+afterEach(() => void vi.useRealTimers())
+
+function ask(budget, bytes) {
+  const socket = Object.assign(new EventEmitter(), { bytesRead: 0, bytesWritten: 0, writableLength: 0 })
+  socket.destroy = () => (socket.destroyed = true) && socket.emit('close')
+  const raw = new EventEmitter()
+  const request = { socket, state: 'waiting', finish: () => raw.emit('close') }
+  budget.hold(bytes, { raw, request: { raw: { socket } } }).then(
+    () => (request.state = 'admitted'),
+    (error) => (request.state = `${error.code}, retry after ${error.details.retryAfter}`),
+  )
+  return request
+}
+
+async function statesAfter(milliseconds, requests) {
+  await vi.advanceTimersByTimeAsync(milliseconds)
+  return requests.map(({ state }) => state)
+}
+
+test('the excess waits in order, and one larger than the budget goes alone', async () => {
+  const budget = new ByteBudget(100)
+  const requests = [60, 40, 500, 1].map((bytes) => ask(budget, bytes))
+  requests[0].finish()
+  expect(await statesAfter(0, requests)).toEqual(['admitted', 'admitted', 'waiting', 'waiting'])
+  requests[1].socket.destroy()
+  expect(await statesAfter(0, requests.slice(2))).toEqual(['admitted', 'waiting'])
+  requests[2].finish()
+  expect(await statesAfter(0, requests.slice(3))).toEqual(['admitted'])
+})
+
+test('after half a minute behind a busy holder, a request is told to come back', async () => {
+  const budget = new ByteBudget(100)
+  const [holder, waiter] = [ask(budget, 100), ask(budget, 1)]
+  holder.socket.bytesRead = 50
+  expect(await statesAfter(29_000, [waiter])).toEqual(['waiting'])
+  expect(await statesAfter(1000, [waiter])).toEqual(['busy, retry after 5'])
+  expect(holder.socket.destroyed).toBeUndefined()
+})
+
+test('a stalled holder is cut off only when someone is waiting', async () => {
+  const budget = new ByteBudget(100)
+  const holder = ask(budget, 100)
+  await statesAfter(600_000, [])
+  expect(holder.socket.destroyed).toBeUndefined()
+  expect(await statesAfter(1000, [ask(budget, 1)])).toEqual(['admitted'])
+  expect(holder.socket.destroyed).toBe(true)
+})
+
+test('a waiter who leaves gives up its place', async () => {
+  const budget = new ByteBudget(100)
+  const [, leaver, last] = [60, 60, 40].map((bytes) => ask(budget, bytes))
+  leaver.socket.destroy()
+  expect(await statesAfter(0, [last])).toEqual(['admitted'])
+})
