@@ -119,3 +119,18 @@ export async function expectAccessible(page) {
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(size.width)
   }
 }
+
+/** Reads the clipboard by pasting, which needs no permission and works on plain HTTP too. */
+export async function readClipboard(page) {
+  await page.evaluate(() => {
+    const take = (event) => (window.pasted = event.clipboardData.getData('text/plain'))
+    addEventListener('paste', take, { once: true })
+  })
+  await page.keyboard.press('ControlOrMeta+V')
+  return page.evaluate(() => window.pasted)
+}
+
+/** Everything that the page's site has in local and session storage. */
+export function storedText(page) {
+  return page.evaluate(() => JSON.stringify([{ ...localStorage }, { ...sessionStorage }]))
+}

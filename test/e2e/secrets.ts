@@ -1,6 +1,8 @@
 // Secrets that are made and fetched without the page.
 import { randomBytes } from 'node:crypto'
 import { createSecret } from '../../shared/client/create.js'
+import { getReceipt } from '../../shared/client/owner.js'
+import { opensslEnc } from '../support/openssl.js'
 
 export function share(server, options = {}) {
   return createSecret({ instance: server.url, text: 'hunter2', ...options })
@@ -35,3 +37,12 @@ export function flipBit(body) {
 }
 
 export const via = (relay, link) => link.replace(new URL(link).origin, relay.url)
+
+/** Encrypts with the real openssl, and returns the link without a key. */
+export function postEncrypted(server, plaintext, key) {
+  return postPlain(server, opensslEnc(plaintext, key, '-a').toString())
+}
+
+export function receiptOf(server, secret) {
+  return getReceipt({ instance: server.url, ...secret })
+}

@@ -1,10 +1,18 @@
 // Walks through every screen and failure state, in any language, and calls `stop(name)` at each.
 import { fetchSecret } from '../../shared/index.js'
 import { burnSecret } from '../../shared/client/owner.js'
-import { opensslEnc } from '../support/openssl.js'
 import { INTRANET_HOST } from './chromium.js'
 import { expect, reveal } from './fixtures.js'
-import { flipBit, holdLaterParts, isPart, postPlain, randomFile, share, via } from './secrets.js'
+import {
+  flipBit,
+  holdLaterParts,
+  isPart,
+  postEncrypted,
+  postPlain,
+  randomFile,
+  share,
+  via,
+} from './secrets.js'
 
 const TEXT = 'Host: db.example.com\nUser: deploy\nPassword: Xk7-mQp2.vRt9_Lw4Zbn'
 const FILES = [
@@ -101,7 +109,7 @@ async function receiving({ page, server, relay }, stop) {
 
 async function failing({ page, server, relay, serve }, stop) {
   const at = stopper(page, stop)
-  await reveal(page, `${await postPlain(server, opensslEnc(TEXT, 'right', '-a', '-A').toString())}|wrong`)
+  await reveal(page, `${await postEncrypted(server, TEXT, 'right')}|wrong`)
   await at('wrong-key', 'download-ciphertext')
 
   relay.rule = (request) => isPart(request) && { alter: flipBit }
