@@ -82,6 +82,7 @@ export default defineConfig({
   worker: {
     format: 'es',
     rolldownOptions: {
+      checks: { bundlerTimings: false },
       // Safari runs a worker's entry a second time if another chunk imports from it.
       output: { codeSplitting: { groups: [{ name: 'core', test: /shared\//, tags: ['$initial'] }] } },
     },
@@ -94,5 +95,6 @@ export default defineConfig({
     assetsInlineLimit: 0,
     modulePreload: { polyfill: false },
     reportCompressedSize: false,
+    rolldownOptions: { checks: { bundlerTimings: false } },
   },
 })

@@ -19,9 +19,13 @@ export function answerCopy(event: ClipboardEvent, text: string): void {
 /** Plain HTTP has no clipboard API. The older command still works, given a selection. */
 function copyByCommand(text: string): boolean {
   const focused = document.activeElement
-  const field = Object.assign(document.createElement('textarea'), { value: ' ', readOnly: true })
+  const field = Object.assign(document.createElement('textarea'), { value: '.', readOnly: true })
   field.className = 'visually-hidden'
-  field.addEventListener('copy', (event) => answerCopy(event, text))
+  let answered = false
+  field.addEventListener('copy', (event) => {
+    answerCopy(event, text)
+    answered = true
+  })
   // Outside an open dialog nothing can be selected.
   ;(focused?.closest('dialog') ?? document.body).append(field)
   field.focus({ preventScroll: true })
@@ -29,7 +33,7 @@ function copyByCommand(text: string): boolean {
   const copied = document.execCommand('copy')
   field.remove()
   if (focused instanceof HTMLElement) focused.focus()
-  return copied
+  return copied && answered
 }
 
 export function download(name: string, content: BlobPart): void {

@@ -77,12 +77,12 @@ test('a hand-chosen key works with %, | or a final dot, and without added punctu
   }
 })
 
-for (const [size, repeats] of Object.entries({ small: 10, large: 100_000 }))
+for (const [size, repeats] of Object.entries({ small: 10, large: 3000 }))
   test(`a ${size} plain secret whose key fails stays in the tab across a reload`, async ({
     page,
     server,
   }) => {
-    const text = 'kept\n'.repeat(repeats)
+    const text = `${'kept '.repeat(20)}\n`.repeat(repeats)
     page.on('dialog', (dialog) => dialog.accept())
     await reveal(page, `${await postEncrypted(server, text, 'right')}|wrong`)
     await expect(page.getByTestId('error')).toContainText('safe in this tab')

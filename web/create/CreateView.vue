@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { ref, shallowRef, watch } from 'vue'
+import { shallowRef } from 'vue'
 import { failure } from '../../shared/errors.js'
 import ErrorBox from '../components/ErrorBox.vue'
 import ScreenHeading from '../components/ScreenHeading.vue'
@@ -9,22 +9,11 @@ import { SignInToCreate } from '../vaultParts.js'
 import CreatedPanel from './CreatedPanel.vue'
 import CreateForm from './CreateForm.vue'
 import { draft } from './draft.js'
+import { useAccess } from './useAccess.js'
 
 const needsLogin = Boolean(settings.requireLoginToCreate)
 const headers = shallowRef<Record<string, string>>()
-const access = ref<'granted' | 'denied' | 'unreachable'>()
-
-async function checkAccess(): Promise<void> {
-  const asked = headers.value
-  access.value = undefined
-  if (needsLogin && !asked) return
-  // A redirect is a proxy's way to its login page.
-  const reply = await fetch('api/isWritable', { headers: asked, redirect: 'manual' }).catch(() => undefined)
-  if (asked !== headers.value) return
-  if (!reply || reply.status === 429 || reply.status >= 500) access.value = 'unreachable'
-  else access.value = reply.status === 204 ? 'granted' : 'denied'
-}
-watch(headers, checkAccess, { immediate: true })
+const { access, check } = useAccess(headers, needsLogin)
 
 function onRefused(): void {
   if (needsLogin) access.value = 'denied'
@@ -46,6 +35,6 @@ function onRefused(): void {
   <div v-else-if="access === 'unreachable'" class="card stack">
     <ScreenHeading :title="t('create.title')" home />
     <ErrorBox :error="failure('unreachable')" />
-    <button type="button" class="button primary large" @click="checkAccess">{{ t('common.retry') }}</button>
+    <button type="button" class="button primary large" @click="check">{{ t('common.retry') }}</button>
   </div>
 </template>

@@ -13,8 +13,9 @@ import { answerCopy, download } from '../takeAway.js'
 
 /** Bytes. A denser code is more than a phone can read off a screen. */
 const MAX_QR_SIZE = 1000
-/** Characters. Laying out more would freeze the page for many seconds. */
+/** Laying out more would freeze the page for seconds. */
 const MAX_SHOWN_LENGTH = 2 ** 21
+const MAX_SHOWN_LINES = 20_000
 const PREVIEW_LENGTH = 5000
 const MASK = '•'.repeat(16)
 
@@ -22,7 +23,10 @@ const { text } = defineProps<{ text: string }>()
 
 const hidden = ref(false)
 const showQr = ref(false)
-const shown = computed(() => (text.length > MAX_SHOWN_LENGTH ? `${text.slice(0, PREVIEW_LENGTH)}…` : text))
+const isLong = computed(
+  () => text.length > MAX_SHOWN_LENGTH || text.split('\n', MAX_SHOWN_LINES + 1).length > MAX_SHOWN_LINES,
+)
+const shown = computed(() => (isLong.value ? `${text.slice(0, PREVIEW_LENGTH)}…` : text))
 const fitsQr = computed(() => text.length <= MAX_QR_SIZE && utf8(text).length <= MAX_QR_SIZE)
 const rows = computed(() => {
   const lines = text.slice(0, 1000).split('\n')
@@ -42,7 +46,7 @@ function copyWholeExactly(event: ClipboardEvent): void {
 </script>
 
 <template>
-  <NoticeBox v-if="shown !== text">{{ t('revealed.long') }}</NoticeBox>
+  <NoticeBox v-if="isLong">{{ t('revealed.long') }}</NoticeBox>
   <div class="stack tight">
     <FormField v-slot="field" :label="t('common.secret')">
       <textarea

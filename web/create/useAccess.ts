@@ -1,0 +1,41 @@
+import { ref, type Ref, watch } from 'vue'
+
+type Access = 'granted' | 'denied' | 'unreachable'
+type Headers = Record<string, string> | undefined
+
+const PATIENCE = 500
+
+async function ask(headers: Headers, credentials?: RequestCredentials): Promise<Access> {
+  // A redirect is a proxy's way to its login page.
+  const init: RequestInit = { headers, credentials, redirect: 'manual', cache: 'no-store' }
+  const reply = await fetch('api/isWritable', init).catch(() => undefined)
+  if (!reply || reply.status === 429 || reply.status >= 500) return 'unreachable'
+  return reply.status === 204 ? 'granted' : 'denied'
+}
+
+/** Whether this visitor may create secrets. It is unset until the server has said. */
+export function useAccess(
+  headers: Ref<Headers>,
+  needsLogin: boolean,
+): { access: Ref<Access | undefined>; check(): Promise<void> } {
+  const access = ref<Access>()
+  let latest = 0
+
+  async function check(): Promise<void> {
+    const turn = ++latest
+    access.value = undefined
+    if (needsLogin && !headers.value) return
+    // The request waits for as long as the browser shows a proxy's login prompt. One without credentials
+    // is refused at once, so that the page behind the prompt can say what it is for.
+    const timer = window.setTimeout(async () => {
+      const denied = !needsLogin && (await ask(undefined, 'omit')) === 'denied'
+      if (denied && turn === latest) access.value ??= 'denied'
+    }, PATIENCE)
+    const answer = await ask(headers.value)
+    clearTimeout(timer)
+    if (turn === latest) access.value = answer
+  }
+
+  watch(headers, check, { immediate: true })
+  return { access, check }
+}
