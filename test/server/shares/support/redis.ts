@@ -25,10 +25,12 @@ export async function startInspectedRedis(options = {}) {
 const QUICK_SYNC = ['--repl-diskless-sync-delay', '0']
 
 async function awaitReplica(primary) {
-  await waitFor('a replica', async () => {
-    await primary.client.flushall()
-    return (await primary.client.wait(1, 100)) >= 1
-  })
+  // The first confirmation can come before the replica follows any writes.
+  for (let round = 0; round < 2; round++)
+    await waitFor('a replica', async () => {
+      await primary.client.flushall()
+      return (await primary.client.wait(1, 100)) >= 1
+    })
 }
 
 export async function startReplicated() {
