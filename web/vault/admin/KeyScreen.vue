@@ -1,0 +1,18 @@
+<script setup lang="ts">
+import NoticeBox from '../../components/NoticeBox.vue'
+import { changeKeyForm } from '../account/forms.js'
+import { v } from '../messages.js'
+import FormButton from '../parts/FormButton.vue'
+import ScreenTop from '../parts/ScreenTop.vue'
+</script>
+
+<template>
+  <ScreenTop :title="v('admin.key.title')" :intro="v('admin.key.intro')">
+    <FormButton class="primary" icon="key" :label="v('admin.key.change')" :form="changeKeyForm" />
+  </ScreenTop>
+  <NoticeBox tone="success">{{ v('admin.key.unlocked') }}</NoticeBox>
+  <section v-for="topic in ['restart', 'changing', 'losing']" :key="topic">
+    <h2>{{ v(`admin.key.${topic}.title`) }}</h2>
+    <p class="muted">{{ v(`admin.key.${topic}.text`) }}</p>
+  </section>
+</template>

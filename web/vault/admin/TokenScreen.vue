@@ -1,0 +1,124 @@
+<script setup lang="ts">
+import { computed } from 'vue'
+import type { Grant } from '../../../shared/vault/records.js'
+import NoticeBox from '../../components/NoticeBox.vue'
+import { formatDate } from '../../i18n/format.js'
+import { entries, freshenEntries, fullName } from '../entries/store.js'
+import { useLoaded } from '../loading.js'
+import { v } from '../messages.js'
+import CommandLine from '../parts/CommandLine.vue'
+import DataTable from '../parts/DataTable.vue'
+import EmptyState from '../parts/EmptyState.vue'
+import FactList from '../parts/FactList.vue'
+import FormButton from '../parts/FormButton.vue'
+import LoadState from '../parts/LoadState.vue'
+import MissingScreen from '../parts/MissingScreen.vue'
+import ScreenTop from '../parts/ScreenTop.vue'
+import type { Cells } from '../parts/table.js'
+import VaultIcon from '../parts/VaultIcon.vue'
+import { call } from '../session.js'
+import TokenCommands from './TokenCommands.vue'
+import {
+  accessOf,
+  deleteTokenForm,
+  grantForm,
+  newToken,
+  revokeForm,
+  tokenFacts,
+  tokenForm,
+  tokenName,
+  TOKENS_HREF,
+} from './tokens.js'
+
+const { uuid } = defineProps<{ uuid: string }>()
+
+// From here on only this screen holds it, and it is shown even if nothing else can be loaded.
+const fresh = newToken.value?.uuid === uuid ? newToken.value : undefined
+newToken.value = undefined
+
+const { data, error, reload } = useLoaded(async () => {
+  const token = (await call('GET /api/admin/tokens', {})).find((candidate) => candidate.uuid === uuid)
+  return { token, grants: token ? await call('GET /api/admin/grants', { token: uuid }) : [] }
+})
+const token = computed(() => (data.value ? data.value.token : fresh))
+void freshenEntries()
+
+const grantCells = (grant: Grant): Cells => ({
+  entry: fullName(grant),
+  may: v(`fields.access.${accessOf(grant)}`),
+})
+</script>
+
+<template>
+  <MissingScreen v-if="data && !token" words="token" />
+  <template v-else>
+    <ScreenTop
+      :title="token ? tokenName(token) : v('admin.tokens.title')"
+      :back="{ href: TOKENS_HREF, label: v('admin.tokens.title') }"
+    >
+      <FormButton v-if="token" icon="edit" :label="v('common.edit')" :form="() => tokenForm(token)" />
+    </ScreenTop>
+    <template v-if="fresh">
+      <NoticeBox tone="warning">{{ v('token.once') }}</NoticeBox>
+      <CommandLine :label="v('token.label')" :text="fresh.token" />
+    </template>
+    <LoadState :error :waiting="!data" @retry="reload" />
+  </template>
+
+  <template v-if="data && token">
+    <FactList
+      :facts="{
+        ...tokenFacts(token),
+        created: formatDate(token.createdAt),
+        addresses: token.allowedSubnets.join(', ') || v('token.anywhere'),
+      }"
+    />
+    <NoticeBox v-if="token.superuser">{{ v('token.superuser') }}</NoticeBox>
+    <section v-if="!token.superuser || data.grants.length > 0" class="stack tight">
+      <div class="row spread">
+        <h2>{{ v('token.grants') }}</h2>
+        <FormButton
+          v-if="entries?.length"
+          class="small"
+          icon="plus"
+          :label="v('token.grant')"
+          :form="() => grantForm(uuid)"
+        />
+      </div>
+      <DataTable
+        v-if="data.grants.length > 0"
+        v-slot="{ row }"
+        :label="v('token.grants')"
+        :rows="data.grants"
+        :id-of="(grant) => grant.secret"
+        :cells="grantCells"
+      >
+        <FormButton
+          class="quiet"
+          :label="v('common.edit')"
+          :about="fullName(row)"
+          :form="() => grantForm(uuid, row)"
+        />
+        <FormButton
+          class="quiet danger"
+          :label="v('token.revoke')"
+          :about="fullName(row)"
+          :form="() => revokeForm(row)"
+        />
+      </DataTable>
+      <EmptyState v-else icon="permissions" :words="entries?.length ? 'grants' : 'grantsWithoutEntries'" />
+    </section>
+    <TokenCommands :token :grants="data.grants" :secret="fresh?.token" />
+    <div class="row spread">
+      <a class="button quiet" :href="`#/vault/admin/log?actor=${uuid}`"
+        ><VaultIcon name="log" />{{ v('common.activity') }}</a
+      >
+      <FormButton
+        class="quiet danger"
+        icon="trash"
+        :label="v('common.delete')"
+        :form="() => deleteTokenForm(token!)"
+      />
+    </div>
+  </template>
+</template>

@@ -1,0 +1,139 @@
+import { shallowRef, type ShallowRef } from 'vue'
+import { ReadonceError } from '../../../shared/errors.js'
+import { MAX_NOTES_LENGTH } from '../../../shared/vault/limits.js'
+import type { Grant, NewToken, Token } from '../../../shared/vault/records.js'
+import { formatDate } from '../../i18n/format.js'
+import { replaceRoute } from '../../router.js'
+import { entries, fullName } from '../entries/store.js'
+import { confirmation, defineForm, type Form, type Option } from '../forms/form.js'
+import { v } from '../messages.js'
+import type { Cells } from '../parts/table.js'
+import { call } from '../session.js'
+import { dayOf, startOfDay } from './days.js'
+import { defineSection, type Section } from './section.js'
+
+export const TOKENS_HREF = '#/vault/admin/tokens'
+
+/** The token that was just made, on its way to the one screen that shows it. */
+export const newToken: ShallowRef<NewToken | undefined> = shallowRef()
+
+export function tokenName({ notes, uuid }: Token): string {
+  return notes.trim().split('\n')[0]?.slice(0, 100) || v('token.unnamed', { id: uuid.slice(0, 8) })
+}
+
+export function tokenFacts({ usedAt, expiresAt }: Token): Cells {
+  const expired = expiresAt !== null && Date.parse(expiresAt) <= Date.now()
+  return {
+    used: usedAt ? formatDate(usedAt) : v('token.never'),
+    expires: {
+      text: expiresAt ? formatDate(expiresAt) : v('token.never'),
+      tags: [expired && { text: v('tags.expired'), tone: 'error' }],
+    },
+  }
+}
+
+export function tokenForm(token?: Token): Form {
+  const expiry = token?.expiresAt ? dayOf(token.expiresAt) : ''
+  return defineForm({
+    id: token ? 'editToken' : 'addToken',
+    name: token && tokenName(token),
+    values: {
+      notes: token?.notes ?? '',
+      day: expiry,
+      subnets: token?.allowedSubnets.join(', ') ?? '',
+      superuser: Boolean(token?.superuser),
+    },
+    fields: () => [
+      {
+        name: 'notes',
+        words: 'purpose',
+        required: !token,
+        maxLength: MAX_NOTES_LENGTH,
+        type: token?.notes.includes('\n') ? 'notes' : undefined,
+      },
+      { name: 'day', words: 'expiresAt', type: 'date' },
+      { name: 'subnets', words: 'allowedSubnets', maxLength: MAX_NOTES_LENGTH },
+      { name: 'superuser', type: 'check' },
+    ],
+    async run({ notes, day, subnets, superuser }) {
+      // An expiry that was set to the minute through the API stays as it is.
+      const expiresAt = day === expiry ? undefined : startOfDay(day)
+      if (day && expiresAt !== undefined && !(Date.parse(expiresAt) > Date.now()))
+        throw new ReadonceError('past_expiry')
+      const settings = {
+        notes,
+        superuser,
+        expiresAt,
+        allowedSubnets: subnets.split(/[\s,;]+/).filter(Boolean),
+      }
+      if (token) return call('POST /api/admin/token/edit', { ...settings, uuid: token.uuid })
+      newToken.value = await call('POST /api/admin/token/add', settings)
+      location.hash = `${TOKENS_HREF}/${newToken.value.uuid}`
+    },
+  })
+}
+
+export function deleteTokenForm(token: Token): Form {
+  return confirmation('deleteToken', tokenName(token), async () => {
+    await call('POST /api/admin/token/delete', { uuid: token.uuid })
+    replaceRoute(TOKENS_HREF)
+  })
+}
+
+export function accessOf({ canRead, canWrite }: Grant): 'read' | 'write' | 'both' {
+  if (canRead && canWrite) return 'both'
+  return canRead ? 'read' : 'write'
+}
+
+export function entryOptions(): Option[] {
+  return (
+    entries.value?.map((entry) => ({
+      value: entry.uuid,
+      label: `${fullName(entry)} (${entry.safeName ?? v('entries.noSafe')})`,
+    })) ?? []
+  )
+}
+
+export function grantForm(token: string, grant?: Grant): Form {
+  const options = grant ? [] : entryOptions()
+  const levels = ['read', 'both', 'write'].map((value) => ({ value, label: v(`fields.access.${value}`) }))
+  return defineForm({
+    id: grant ? 'editGrant' : 'addGrant',
+    name: grant && fullName(grant),
+    values: { secret: grant?.secret ?? '', access: grant ? accessOf(grant) : 'read' },
+    fields: () => [
+      !grant && { name: 'secret', words: 'entry', type: 'select', required: true, options },
+      { name: 'access', type: 'radios', options: levels },
+    ],
+    run: ({ secret, access }) =>
+      call('POST /api/admin/token/grant', {
+        token,
+        secret,
+        canRead: access !== 'write',
+        canWrite: access !== 'read',
+      }),
+  })
+}
+
+export function revokeForm(grant: Grant): Form {
+  return confirmation('revoke', fullName(grant), () =>
+    call('POST /api/admin/token/revoke', { token: grant.token, secret: grant.secret }),
+  )
+}
+
+export const tokens: Section = defineSection<Token, undefined>({
+  id: 'tokens',
+  load: async () => [await call('GET /api/admin/tokens', {}), undefined],
+  idOf: (token) => token.uuid,
+  nameOf: tokenName,
+  cells: (token) => ({
+    name: {
+      text: tokenName(token),
+      href: `${TOKENS_HREF}/${token.uuid}`,
+      tags: [token.superuser && { text: v('tags.superuser'), tone: 'warning' }],
+    },
+    ...tokenFacts(token),
+  }),
+  form: (_, token) => tokenForm(token),
+  remove: deleteTokenForm,
+})

@@ -1,0 +1,177 @@
+import { utf8 } from '../../../shared/bytes.js'
+import type { ReceivedFile } from '../../../shared/client/types.js'
+import { failure } from '../../../shared/errors.js'
+import { safeFileName } from '../../../shared/files.js'
+import { generatePassword } from '../../../shared/random.js'
+import { MAX_NOTES_LENGTH, MAX_VALUE_SIZE } from '../../../shared/vault/limits.js'
+import type { Entry } from '../../../shared/vault/records.js'
+import { valueField } from '../../../shared/vault/values.js'
+import { replaceRoute } from '../../router.js'
+import { confirmation, defineForm, type Field, type Form, type Option } from '../forms/form.js'
+import { v } from '../messages.js'
+import { byName } from '../search.js'
+import { call, writableSafes } from '../session.js'
+import { entries, entryHref, lastList, nameOf, noteDeleted, noteSaved } from './store.js'
+
+const MAX_SUGGESTIONS = 200
+const NOTES: Field = { name: 'notes', type: 'notes', maxLength: MAX_NOTES_LENGTH }
+const NO_NAMES = { deviceName: '', deviceCategory: '', userName: '', notes: '' }
+const NO_VALUE = { secretValue: '', file: undefined as File | undefined }
+
+/** The text of an opened secret, or one of its files. */
+export type Keepable = string | ReceivedFile
+
+async function contents(
+  content: string | Blob,
+  name = '',
+): Promise<{ secretValueBase64: string; fileName: string }> {
+  const blob = typeof content === 'string' ? new Blob([utf8(content)]) : content
+  if (blob.size > MAX_VALUE_SIZE) throw failure('too_large', undefined, { limit: MAX_VALUE_SIZE })
+  const bytes = await blob.arrayBuffer().catch(() => Promise.reject(failure('file_unreadable')))
+  return { ...valueField(new Uint8Array(bytes)), fileName: name && safeFileName(name) }
+}
+
+async function typedContents(kind: string, { secretValue, file }: typeof NO_VALUE): Promise<object> {
+  if (kind === 'file' && file) return contents(file, file.name)
+  return kind === 'text' && secretValue ? contents(secretValue) : {}
+}
+
+function nameFields(nameRequired: boolean): Field[] {
+  const categories = [...new Set(entries.value?.map((entry) => entry.deviceCategory))].filter(Boolean)
+  return [
+    { name: 'deviceName', required: nameRequired },
+    { name: 'userName', words: 'entryUser', half: true },
+    { name: 'deviceCategory', half: true, suggestions: categories.slice(0, MAX_SUGGESTIONS) },
+  ]
+}
+
+function valueFields(kind: string, kinds: string[], required: boolean): (Field | false)[] {
+  return [
+    {
+      name: 'kind',
+      type: 'radios',
+      options: kinds.map((value) => ({ value, label: v(`fields.kind.${value}`) })),
+    },
+    kind === 'text' && { name: 'secretValue', type: 'secret', generate: generatePassword, required },
+    kind === 'file' && { name: 'file', type: 'file' },
+  ]
+}
+
+export function safeOptions(except?: number | null): Option[] {
+  const safes = writableSafes.value.filter(({ safeId }) => safeId !== except)
+  return byName(safes, ({ safeName }) => safeName).map(({ safeId, safeName }) => ({
+    value: String(safeId),
+    label: safeName,
+  }))
+}
+
+const safeField = (options = safeOptions()): Field => ({
+  name: 'safeId',
+  type: 'select',
+  required: true,
+  options,
+})
+
+/** With several to choose from none is preselected, since the safe decides who can read the entry. */
+const onlyChoice = ([first, second]: Option[]): string => (first && !second ? first.value : '')
+
+export function addEntryForm(safe?: number): Form {
+  return defineForm({
+    id: 'addEntry',
+    needsKey: true,
+    values: {
+      ...NO_NAMES,
+      ...NO_VALUE,
+      kind: 'text',
+      safeId: safe ? String(safe) : onlyChoice(safeOptions()),
+    },
+    fields: ({ kind }) => [
+      ...nameFields(kind !== 'file'),
+      ...valueFields(kind, ['text', 'file'], false),
+      safeField(),
+      NOTES,
+    ],
+    async run({ kind, secretValue, file, safeId, ...names }) {
+      const value = await typedContents(kind, { secretValue, file })
+      const entry = noteSaved(
+        await call('POST /api/secret/add', { ...names, ...value, safeId: Number(safeId) }),
+      )
+      location.hash = entryHref(entry)
+    },
+  })
+}
+
+export function editEntryForm(entry: Entry): Form {
+  const { secretId, deviceName, deviceCategory, userName } = entry
+  const before: Record<string, string> = { deviceName, deviceCategory, userName, notes: entry.notes ?? '' }
+  return defineForm({
+    id: 'editEntry',
+    name: nameOf(entry),
+    needsKey: true,
+    values: { ...NO_NAMES, ...before, ...NO_VALUE, kind: 'keep' },
+    fields: ({ kind }) => [
+      ...nameFields(Boolean(deviceName)),
+      ...valueFields(kind, ['keep', 'text', 'file'], true),
+      NOTES,
+    ],
+    async run({ kind, secretValue, file, ...names }) {
+      // Only what was changed here is sent, so that a colleague's change to another field stays.
+      const changed = Object.entries(names).filter(([name, text]) => text !== before[name])
+      const changes = {
+        ...Object.fromEntries(changed),
+        ...(await typedContents(kind, { secretValue, file })),
+      }
+      if (Object.keys(changes).length > 0)
+        noteSaved(await call('POST /api/secret/edit', { secretId, ...changes }))
+    },
+  })
+}
+
+export function keepForm(items: Keepable[], onKept: (item: Keepable, entry: Entry) => void): Form {
+  const labelOf = (item: Keepable): string =>
+    typeof item === 'string' ? v('keep.text') : safeFileName(item.name)
+  const options = items.map((item, index) => ({ value: String(index), label: labelOf(item) }))
+  return defineForm({
+    id: 'keep',
+    values: { ...NO_NAMES, item: '0', safeId: onlyChoice(safeOptions()) },
+    fields: ({ item }) => [
+      options.length > 1 && { name: 'item', type: 'select', options },
+      ...nameFields(typeof items[Number(item)] === 'string'),
+      safeField(),
+    ],
+    async run({ item, safeId, ...names }) {
+      const chosen = items[Number(item)] ?? ''
+      const value = await (typeof chosen === 'string'
+        ? contents(chosen)
+        : contents(chosen.content, labelOf(chosen)))
+      onKept(
+        chosen,
+        noteSaved(await call('POST /api/secret/add', { ...names, ...value, safeId: Number(safeId) })),
+      )
+    },
+  })
+}
+
+export function moveEntryForm(entry: Entry): Form {
+  const options = safeOptions(entry.safeId)
+  return defineForm({
+    id: 'moveEntry',
+    name: nameOf(entry),
+    values: { safeId: onlyChoice(options) },
+    fields: () => [safeField(options)],
+    run: ({ safeId }) =>
+      call('POST /api/secret/edit', { secretId: entry.secretId, safeId: Number(safeId) }).then(noteSaved),
+  })
+}
+
+export function restoreForm({ secretId }: Entry, version: number): Form {
+  const run = (): Promise<Entry> => call('POST /api/secret/restore', { secretId, version }).then(noteSaved)
+  return { id: 'restore', name: String(version), needsKey: true, values: {}, run }
+}
+
+export function deleteEntryForm(entry: Entry): Form {
+  return confirmation('deleteEntry', nameOf(entry), async () => {
+    noteDeleted(await call('POST /api/secret/delete', { secretId: entry.secretId }))
+    replaceRoute(lastList.value?.href ?? '#/vault')
+  })
+}

@@ -1,0 +1,57 @@
+<!-- The slot holds the button that leaves the form, if there is one. -->
+<script setup lang="ts">
+import { computed, ref, shallowReactive, shallowRef } from 'vue'
+import { useLeaveWarning } from '../../composables/events.js'
+import FailureBox from '../parts/FailureBox.vue'
+import FieldControl from './FieldControl.vue'
+import { type Form, formText } from './form.js'
+
+const { form } = defineProps<{ form: Form }>()
+const emit = defineEmits<{ done: [] }>()
+
+const values = shallowReactive({ ...form.values })
+const fields = computed(() => form.fields?.(values).filter((field) => field !== false) ?? [])
+const busy = ref(false)
+const error = shallowRef<unknown>()
+
+useLeaveWarning(() => fields.value.some(({ type, name }) => type === 'secret' && values[name]))
+
+async function submit(): Promise<void> {
+  if (busy.value) return
+  busy.value = true
+  error.value = undefined
+  try {
+    await form.run({ ...values })
+    emit('done')
+  } catch (failure) {
+    error.value = failure
+  } finally {
+    busy.value = false
+  }
+}
+</script>
+
+<template>
+  <form class="stack" @submit.prevent="submit">
+    <div v-if="fields.length > 0" class="fields">
+      <FieldControl
+        v-for="field in fields"
+        :key="field.name"
+        :field
+        :value="values[field.name]"
+        @set="values[field.name] = $event"
+      />
+    </div>
+    <FailureBox :error />
+    <div :class="$slots.default ? 'row form-actions' : 'stack'">
+      <slot />
+      <!-- Not `disabled`, which would drop the focus. -->
+      <button
+        :class="['button primary', { destructive: form.danger, large: !$slots.default }]"
+        :aria-disabled="busy"
+      >
+        {{ formText(form, 'submit') }}
+      </button>
+    </div>
+  </form>
+</template>

@@ -1,0 +1,123 @@
+// The login, which the vault's screens, "Save to vault" and the create screen share.
+import { computed, type ComputedRef, ref, type Ref, shallowRef, type ShallowRef, watch } from 'vue'
+import { failure, isFailure } from '../../shared/errors.js'
+import { VaultClient } from '../../shared/vault/client.js'
+import type { Me, OwnSafe } from '../../shared/vault/records.js'
+import type { Input, Reply, RouteName } from '../../shared/vault/routes.js'
+import { instance } from '../settings.js'
+import { slot } from '../storage.js'
+
+/** Refusals which show that the page's idea of the user's rights, or of the lock, is out of date. */
+const OUT_OF_DATE = ['forbidden', 'not_found', 'vault_locked', 'already_unlocked']
+const MIN_RECHECK_MS = 15_000
+const MAX_RECHECK_MS = 3_600_000
+
+// A login is gone with the last tab that holds it. Until then, tabs pass it to each other.
+const saved = slot<string>('sessionStorage', 'login')
+const otherTabs = new BroadcastChannel(`readonce:${instance}`)
+
+export const token: Ref<string | undefined> = ref(saved.read())
+/** Outlasts an expired token, so that the same person can sign in again and carry on. */
+export const me: ShallowRef<Me | undefined> = shallowRef()
+/** Why `me` could not be loaded. */
+export const meError: ShallowRef<unknown> = shallowRef()
+/** How the last login came to an end. `unconfirmed` is a sign-out that never reached the server. */
+export const ending: Ref<'expired' | 'signedOut' | 'unconfirmed' | undefined> = ref()
+
+export const writableSafes: ComputedRef<OwnSafe[]> = computed(
+  () => me.value?.safes.filter((safe) => safe.canWrite) ?? [],
+)
+export const authorization: ComputedRef<Record<string, string> | undefined> = computed(() =>
+  token.value ? { Authorization: `Bearer ${token.value}` } : undefined,
+)
+
+// Someone is waiting at the screen, so a failure is shown at once and they decide whether to try again.
+const clientWith = (token?: string): VaultClient => new VaultClient({ instance, token, retryFor: 0 })
+
+export async function withClient<Result>(work: (client: VaultClient) => Promise<Result>): Promise<Result> {
+  const used = token.value
+  if (!used) throw failure('login_required')
+  try {
+    return await work(clientWith(used))
+  } catch (error) {
+    if (isFailure(error, 'login_required') && token.value === used) expire()
+    if (isFailure(error) && OUT_OF_DATE.includes(error.code)) void refreshMe()
+    throw error
+  }
+}
+
+export function call<Name extends RouteName>(name: Name, input: Input<Name>): Promise<Reply<Name>> {
+  return withClient((client) => client.call(name, input))
+}
+
+export async function refreshMe(): Promise<void> {
+  const used = token.value
+  if (!used) return
+  meError.value = undefined
+  try {
+    const found = await clientWith(used).call('GET /api/me', {})
+    if (token.value === used) me.value = found
+  } catch (error) {
+    if (token.value !== used) return
+    if (isFailure(error, 'login_required')) expire()
+    else meError.value = error
+  }
+}
+
+/** Sets both at once, so that nobody sees the screens of the user before them. */
+async function adopt(fresh: string): Promise<void> {
+  me.value = await clientWith(fresh).call('GET /api/me', {})
+  token.value = fresh
+  ending.value = undefined
+}
+
+async function begin(fresh: string): Promise<void> {
+  await adopt(fresh)
+  otherTabs.postMessage({ token: fresh })
+}
+
+export async function signIn(username: string, password: string): Promise<void> {
+  await begin((await clientWith().call('POST /api/login', { username, password })).access_token)
+}
+
+export async function changePassword(currentPassword: string, newPassword: string): Promise<void> {
+  await begin((await call('POST /api/password', { currentPassword, newPassword })).access_token)
+}
+
+export function expire(): void {
+  token.value = undefined
+  ending.value = 'expired'
+}
+
+function forget(): void {
+  token.value = me.value = undefined
+  ending.value = 'signedOut'
+}
+
+export async function signOut(): Promise<void> {
+  const client = clientWith(token.value)
+  forget()
+  otherTabs.postMessage('signed out')
+  await client.call('POST /api/logout', {}).catch((error: unknown) => {
+    if (!isFailure(error, 'login_required')) ending.value = 'unconfirmed'
+  })
+}
+
+watch(token, (value) => saved.write(value), { flush: 'sync' })
+
+// The server says whether the time is up, since this device's clock may be wrong.
+watch(me, (user, _, onCleanup) => {
+  if (!user) return
+  const left = Date.parse(user.expiresAt) - Date.now() + 1000
+  const timer = setInterval(refreshMe, Math.min(Math.max(left, MIN_RECHECK_MS), MAX_RECHECK_MS))
+  onCleanup(() => clearInterval(timer))
+})
+
+otherTabs.onmessage = ({ data }: MessageEvent<'anyone?' | 'signed out' | { token: string }>) => {
+  if (data === 'signed out') forget()
+  else if (data === 'anyone?') return token.value && otherTabs.postMessage({ token: token.value })
+  else if (data.token !== token.value) adopt(data.token).catch(() => {})
+}
+
+if (token.value) void refreshMe()
+else otherTabs.postMessage('anyone?')
