@@ -1,0 +1,28 @@
+// npm run soak [-- --secrets N --faults N --seed TEXT]. docs/security.md has the method and the last result.
+import { parseArgs } from 'node:util'
+import { embeddedRig, redisRig } from './support/rigs.js'
+import { runTrial } from './support/trial.js'
+
+const text = (value) => ({ type: 'string', default: value })
+const { values } = parseArgs({ options: { secrets: text('100000'), faults: text('100'), seed: text('1') } })
+const [secrets, faults] = ['secrets', 'faults'].map((name) => {
+  if (/^\d+$/.test(values[name])) return Math.ceil(Number(values[name]) / 2)
+  console.error(`--${name} must be a whole number.`)
+  return process.exit(2)
+})
+
+async function soak([name, startRig]) {
+  const onFault = (turn, kind, count) => console.error(`${name}: fault ${turn} (${kind}), ${count} secrets`)
+  const settings = { secrets, faults, seed: values.seed, clients: 32, largeEvery: 200, onFault }
+  return [name, await runTrial(await startRig(), settings)]
+}
+
+const results = await Promise.all(Object.entries({ Redis: redisRig, Embedded: embeddedRig }).map(soak))
+for (const [name, { secrets, faults, outcomes, verdicts, violations }] of results) {
+  console.log(`\n${name}: ${secrets} secrets, ${faults.length} faults, ${violations.length} violations`)
+  console.log({ requests: outcomes, secrets: verdicts })
+  for (const violation of violations.slice(0, 5)) console.log(JSON.stringify(violation))
+  if (violations.length > 0) console.log(JSON.stringify(faults))
+}
+console.log(`\nSeed ${values.seed}, ${Math.round(performance.now() / 1000)} seconds.`)
+process.exit(results.some(([, { violations }]) => violations.length > 0) ? 1 : 0)

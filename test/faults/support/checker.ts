@@ -1,0 +1,79 @@
+// Judges a history: what each client asked about each secret, when, and what it was told.
+//
+// A step is `{ op, outcome, server, start, end }`. Its outcome is one of:
+// - 'ok', 'gone' (404) or 'garbled' (other bytes than were stored);
+// - 'refused', when the request cannot have had an effect: no connection was made;
+// - 'unknown', when it may have: a 503, or a connection that broke;
+// - anything else, which is wrong in itself.
+// A fault is `{ start, end, strike? }`. A strike, `{ start, end, server? }`, is the moment at which it can
+// destroy replies. A graceful stop has none.
+import { COMMAND_TIMEOUT } from '../../../server/shares/redis/client.js'
+
+const OUTCOMES = ['ok', 'gone', 'garbled', 'refused', 'unknown']
+
+const overlap = (one, other) => one.start <= other.end && other.start <= one.end
+const stepsOf = ({ steps }, op, outcome) => steps.filter((step) => step.op === op && step.outcome === outcome)
+
+/** Being unknown is not enough: a read that starts in an outage must spend nothing. */
+function mayHaveLostItsReply(read, faults) {
+  const struck = ({ strike }) =>
+    strike && overlap(strike, read) && (strike.server ?? read.server) === read.server
+  // An overloaded machine can be a fault of its own.
+  const timedOutUnaided =
+    read.end - read.start >= COMMAND_TIMEOUT && !faults.some((fault) => overlap(fault, read))
+  return faults.some(struck) || timedOutUnaided
+}
+
+function judgePlain(secret, faults) {
+  const delivered = stepsOf(secret, 'get', 'ok')
+  if (delivered.length > 1) return 'read too often'
+  const unknown = stepsOf(secret, 'get', 'unknown')
+  const missedAt = Math.min(...stepsOf(secret, 'get', 'gone').map(({ end }) => end))
+  const inTime = ({ start }) => start <= missedAt
+  if (delivered.length === 1)
+    return [...delivered, ...unknown].some(inTime) ? 'delivered' : 'missing for a time'
+  return unknown.some((read) => inTime(read) && mayHaveLostItsReply(read, faults))
+    ? 'spent in flight'
+    : 'lost'
+}
+
+/** Every request about a share is repeated until it is answered, so no fault excuses anything here. */
+function judgeShare(share) {
+  const granted = stepsOf(share, 'claim', 'ok')
+  if (granted.length > share.reads) return 'read too often'
+  const burnStart = share.steps.find(({ op }) => op === 'burn')?.start ?? Infinity
+  const [burned] = stepsOf(share, 'burn', 'ok')
+  const missing = ({ op, outcome, end }) =>
+    outcome === 'gone' && op !== 'claim' && (op !== 'download' || end < burnStart)
+  if (share.steps.some(missing) || (!burned && granted.length < share.reads)) return 'lost'
+
+  const handedOver = [...granted, ...stepsOf(share, 'download', 'ok')]
+  if (burned && handedOver.some(({ start }) => start > burned.end)) return 'read after its burn'
+
+  // A burn also ends a claim whose reply was lost, and its reader never learns that it had one.
+  const unsure = burned ? new Set(stepsOf(share, 'claim', 'unknown').map(({ reader }) => reader)).size : 0
+  const { state, reads } = share.receipt
+  const counted = reads >= granted.length && reads <= Math.min(granted.length + unsure, share.reads)
+  if (!counted || state !== (reads === share.reads ? 'read' : 'burned')) return 'wrong receipt'
+  return burned ? 'burned' : 'delivered'
+}
+
+function judge(secret, faults) {
+  const odd = secret.steps.find(({ outcome }) => !OUTCOMES.includes(outcome))
+  if (odd) return `answered with ${odd.outcome}`
+  if (secret.steps.some(({ outcome }) => outcome === 'garbled')) return 'garbled'
+  return secret.kind === 'share' ? judgeShare(secret) : judgePlain(secret, faults)
+}
+
+/** `verdicts` counts the secrets by kind and fate. `violations` are those whose fate breaks a promise. */
+export function check({ secrets, faults }) {
+  const verdicts = {}
+  const violations = []
+  for (const secret of secrets) {
+    const verdict = judge(secret, faults)
+    const name = `${secret.kind} ${verdict}`
+    verdicts[name] = (verdicts[name] ?? 0) + 1
+    if (!['delivered', 'burned', 'spent in flight'].includes(verdict)) violations.push({ verdict, ...secret })
+  }
+  return { verdicts, violations }
+}

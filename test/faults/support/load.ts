@@ -1,0 +1,115 @@
+// A mixed load. Each secret is stored, left for a while, raced for, and asked about once more at the very end.
+import { createHash, randomBytes } from 'node:crypto'
+import { PIECE_SIZE } from '../../../server/shares/store.js'
+import { BLOCK_SIZE, PART_SIZE, partCount, partSize, TAG_SIZE } from '../../../shared/sizes.js'
+import { createCaller } from './caller.js'
+
+/** Secrets that wait unread at any time, so that every fault finds some. */
+const BACKLOG = 60
+const NOISE = randomBytes(2 * PART_SIZE)
+const NOISE_TEXT = NOISE.toString('base64')
+
+const newToken = () => randomBytes(32).toString('hex')
+const together = (count, act) => Promise.all(Array.from({ length: count }, (_, index) => act(index)))
+
+/** Returns a function that gives whole numbers below its argument. */
+export function seeded(seed) {
+  let draws = 0
+  return (limit) => createHash('sha256').update(`${seed} ${draws++}`).digest().readUInt32BE() % limit
+}
+
+async function storePlain(call, random, large) {
+  const secret = { kind: 'plain', steps: [] }
+  const offset = random(PART_SIZE)
+  const size = large ? PIECE_SIZE + 1 + random(2 * PIECE_SIZE) : 16 + random(2000)
+  const text = NOISE_TEXT.slice(offset, offset + size)
+  const created = await call(secret.steps, 'create', 'POST /api/create', { json: { secret: text } })
+  if (!created) return { secret }
+  const route = `GET /api/get/${JSON.parse(created).secret_id}`
+  const get = () => call(secret.steps, 'get', route, { intact: (bytes) => JSON.parse(bytes).secret === text })
+  return { secret, spend: () => together([1, 1, 2, 3][random(4)], get), audit: get }
+}
+
+async function storeShare(call, random, large) {
+  const secret = { kind: 'share', reads: [1, 1, 2, 3][random(4)], steps: [] }
+  const ask = (...request) => call(secret.steps, ...request)
+  const size = large ? (1 + random(2)) * PART_SIZE + BLOCK_SIZE : (2 + random(100)) * BLOCK_SIZE
+  const parts = Array.from({ length: partCount(size) }, (_, index) =>
+    NOISE.subarray(random(PART_SIZE - TAG_SIZE)).subarray(0, partSize(size, index) + TAG_SIZE),
+  )
+  const proof = newToken()
+  const verifier = createHash('sha256').update(proof, 'hex').digest('hex')
+  const upload = { size, reads: secret.reads, link_verifier: verifier, read_verifier: verifier }
+  const created = await ask('create', 'POST /api/create', { json: { upload } })
+  if (!created) return { secret }
+  const { secret_id: id, owner_token: owner } = JSON.parse(created)
+  const path = `/api/shares/${id}`
+  await together(parts.length, (n) =>
+    ask('upload', `PUT ${path}/parts/${n}`, { body: parts[n], token: owner }),
+  )
+
+  async function read(reader) {
+    const token = newToken()
+    const json = { link_proof: proof, read_proof: proof, claim_token: token }
+    if (!(await ask('claim', `POST ${path}/claim`, { json, reader }))) return
+    for (const [n, part] of parts.entries())
+      await ask('download', `GET ${path}/parts/${n}`, { token, intact: (bytes) => bytes.equals(part) })
+    await ask('release', `DELETE ${path}/claim`, { token })
+  }
+  const burn = () => ask('burn', `DELETE ${path}`, { token: owner })
+
+  return {
+    secret,
+    async spend() {
+      if (random(5) > 0) return together(secret.reads + 1, read)
+      await Promise.all([together(random(secret.reads + 1), read), burn()])
+      await read('latecomer')
+    },
+    async audit() {
+      const receipt = await ask('receipt', `GET ${path}`, { token: owner })
+      const { state, read_at: times = [] } = JSON.parse(receipt ?? '{}')
+      secret.receipt = { state, reads: times.length }
+    },
+  }
+}
+
+/** One secret in four is a share, and one in `largeEvery` moves in several pieces or parts. */
+export function startLoad(ports, { seed, clients = 12, largeEvery = 20 }) {
+  const random = seeded(`load ${seed}`)
+  const { call, close } = createCaller(ports, random)
+  const stored = []
+  let spent = 0
+  let stopping = false
+
+  const working = together(clients, async () => {
+    while (!stopping) {
+      stored.push(await (random(4) === 0 ? storeShare : storePlain)(call, random, random(largeEvery) === 0))
+      if (stored.length - spent > BACKLOG) await stored[spent++].spend?.()
+    }
+  })
+  let failure
+  working.catch((error) => (failure = error))
+
+  async function forEach(items, act) {
+    const queue = items.values()
+    await together(clients, async () => {
+      for (const item of queue) await act(item)
+    })
+  }
+
+  return {
+    count() {
+      if (failure) throw failure
+      return stored.length
+    },
+    /** Reads what is left, audits everything, and resolves to the history of each secret. */
+    async finish() {
+      stopping = true
+      await working
+      await forEach(stored.slice(spent), (item) => item.spend?.())
+      await forEach(stored, (item) => item.audit?.())
+      close()
+      return stored.map(({ secret }) => secret)
+    },
+  }
+}
