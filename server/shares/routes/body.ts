@@ -10,7 +10,7 @@ export const SMALL_BODY_SIZE = 64 * 1024
 /** Time for a refused sender to notice the reply. Closing at once would often cut it off. */
 const LINGER = 5000
 
-export interface BodyRules {
+interface BodyRules {
   limit: number
   tooLarge(): Error
   /** Where a body of this size takes its memory from. */
@@ -39,12 +39,26 @@ function pump(request: IncomingMessage, take: (chunk: Buffer) => boolean): Promi
 
 /** Lets the rest of a refused body run into nothing, for a short while. */
 export function abandonBody(request: IncomingMessage): void {
-  if (request.readableEnded) return
-  const timer = setTimeout(() => request.socket.destroy?.(), LINGER).unref()
+  if (request.complete !== false) return
+  const timer = setTimeout(() => request.socket.destroy(), LINGER).unref()
   request.once('end', () => clearTimeout(timer)).resume()
 }
 
-export async function readBody(reply: FastifyReply, rules: BodyRules): Promise<Buffer> {
+/** Reads the body, and keeps its memory accounted for until `use` has finished with it. */
+export async function withBody<Result>(
+  reply: FastifyReply,
+  rules: BodyRules,
+  use: (body: Buffer) => Result | Promise<Result>,
+): Promise<Result> {
+  let finish = (): void => {}
+  try {
+    return await use(await readBody(reply, rules, new Promise<void>((resolve) => (finish = resolve))))
+  } finally {
+    finish()
+  }
+}
+
+async function readBody(reply: FastifyReply, rules: BodyRules, work: Promise<void>): Promise<Buffer> {
   const request = reply.request.raw
   const declared = Number(request.headers['content-length'] ?? NaN)
   if (declared > rules.limit) throw rules.tooLarge()
@@ -63,7 +77,7 @@ export async function readBody(reply: FastifyReply, rules: BodyRules): Promise<B
 
   // A body of unknown length may be of any. The system lends the buffer's pages only as they are written.
   const capacity = declared || rules.limit
-  await rules.budgetFor?.(capacity).hold(capacity, reply)
+  await rules.budgetFor?.(capacity).hold(capacity, reply, work)
   const body = Buffer.allocUnsafeSlow(capacity)
   Buffer.concat(chunks).copy(body)
   const fitted = await pump(request, (chunk) => {

@@ -32,17 +32,22 @@ export class ByteBudget {
     this.#size = size
   }
 
-  /** Holds `bytes` until the reply has been sent or its caller has gone. More than the whole budget goes alone. */
-  hold(bytes: number, reply: FastifyReply): Promise<void> {
+  /**
+   * Holds `bytes` until the reply has been sent or its caller has gone, and `work` has ended too: a body is still
+   * in memory while it is being stored. More than the whole budget goes alone.
+   */
+  hold(bytes: number, reply: FastifyReply, work?: Promise<unknown>): Promise<void> {
     return new Promise((admit, refuse) => {
       const { socket } = reply.request.raw
       if (socket.destroyed || this.#queue.size >= LONGEST_QUEUE) return refuse(busy())
       const holder = { bytes, socket, admit, refuse, since: Date.now(), moved: 0 }
       const leave = (): void => {
         socket.off('close', leave)
-        if (this.#holders.delete(holder)) this.#used -= bytes
-        else this.#turnAway(holder)
-        this.#admitNext()
+        this.#turnAway(holder)
+        void Promise.resolve(work).then(() => {
+          if (this.#holders.delete(holder)) this.#used -= bytes
+          this.#admitNext()
+        })
       }
       reply.raw.once('close', leave)
       socket.once('close', leave) // A reply that is pipelined behind another never hears of it.

@@ -9,10 +9,10 @@ import type { CreateErrorReason, Guard } from '../../context.js'
 import { newShare } from '../rules.js'
 import { NEVER } from '../share.js'
 import { newToken } from '../tokens.js'
-import { readBody } from './body.js'
+import { withBody } from './body.js'
 import { ByteBudget } from './budget.js'
 import { checker, expiryText, TRANSFER_SIZE, type RouteParts } from './common.js'
-import { bodyLimit, encodingOf, parseCreateBody } from './create-body.js'
+import { bodyLimit, encodingOf, parseCreateBody, type CreateBody } from './create-body.js'
 import { CREATE, IS_WRITABLE, UPLOAD } from './schemas.js'
 
 /** The most seconds that ots takes: more would overflow Go's durations. */
@@ -33,6 +33,8 @@ const REASONS: Partial<Record<ErrorCode, CreateErrorReason>> = {
   storage_full: 'storage_error',
 }
 
+type Created = CreateReply & { success: true }
+
 const checkUpload = checker(UPLOAD)
 
 const tooLarge = (limit: number): Error =>
@@ -48,7 +50,7 @@ function lifetimeOf(request: FastifyRequest, { customize, defaultExpiry, maxExpi
 }
 
 /** 20 bits of a hash: enough to tell clients apart, while thousands of IPv4 addresses share each value. */
-function clientTag(ip: string): string {
+function clientTag(ip = ''): string {
   const address = ipaddr.isValid(ip) ? ipaddr.process(ip) : undefined
   const network = address ? Buffer.from(address.toByteArray().slice(0, 8)) : ip // An IPv6 client owns a /64.
   return createHash('sha256').update(network).digest('hex').slice(0, 5)
@@ -84,24 +86,17 @@ export function createRoutes(app: FastifyInstance, parts: RouteParts, guards: Gu
   }
 
   async function create(
-    request: FastifyRequest,
+    { secret, upload = null }: CreateBody,
+    lifetime: number,
     reply: FastifyReply,
-  ): Promise<CreateReply & { success: true }> {
-    const lifetime = lifetimeOf(request, config)
-    const contentType = request.headers['content-type']
-    const body = await readBody(reply, {
-      limit: bodyLimit(encodingOf(contentType), maxPlainSize),
-      tooLarge: () => tooLarge(maxPlainSize),
-      budgetFor: (size) => (size > TRANSFER_SIZE ? largeBodies : transfers),
-    })
-    const { secret, upload = null } = await parseCreateBody(body, contentType)
+  ): Promise<Created> {
     if (secret && upload !== null) throw failure('invalid_request', 'Send "secret" or "upload", not both.')
 
     const id = randomUUID()
     const expiresAt = lifetime === 0 ? NEVER : now() + lifetime * 1000
     const ownerToken = await (upload === null
       ? storePlain(id, secret, expiresAt)
-      : beginUpload(id, upload, expiresAt, request.ip))
+      : beginUpload(id, upload, expiresAt, reply.request.ip))
     reply.code(201)
     return { success: true, expires_at: expiryText(expiresAt), secret_id: id, owner_token: ownerToken }
   }
@@ -114,7 +109,18 @@ export function createRoutes(app: FastifyInstance, parts: RouteParts, guards: Gu
       if (reason) metrics.createFailed(reason)
       done()
     },
-    handler: create,
+    handler(request, reply) {
+      const lifetime = lifetimeOf(request, config)
+      const contentType = request.headers['content-type']
+      const rules = {
+        limit: bodyLimit(encodingOf(contentType), maxPlainSize),
+        tooLarge: () => tooLarge(maxPlainSize),
+        budgetFor: (size: number) => (size > TRANSFER_SIZE ? largeBodies : transfers),
+      }
+      return withBody(reply, rules, async (body) =>
+        create(await parseCreateBody(body, contentType), lifetime, reply),
+      )
+    },
   })
 
   app.get('/api/isWritable', { schema: IS_WRITABLE, onRequest: guards }, (_request, reply) =>

@@ -6,7 +6,7 @@ import { PART_SIZE, TAG_SIZE } from '../../../shared/sizes.js'
 import { burn, checkLink, checkOwner, claim, putPart, release, usePart } from '../rules.js'
 import { endOf, stateOf, type Share } from '../share.js'
 import { HEX_32 } from '../tokens.js'
-import { parseJsonObject, readBody, SMALL_BODY_SIZE } from './body.js'
+import { parseJsonObject, withBody, SMALL_BODY_SIZE } from './body.js'
 import { checkCallerPresent, checker, countReadFailures, expiryText, idOf, timeText } from './common.js'
 import type { RouteParts } from './common.js'
 import * as schemas from './schemas.js'
@@ -33,11 +33,12 @@ function indexOf(request: FastifyRequest): number {
 }
 
 /** Takes JSON under any content type, as `curl -d` sends it, and no body for an empty object. */
-async function readJson(reply: FastifyReply): Promise<unknown> {
+function readJson(reply: FastifyReply): Promise<unknown> {
   const tooLarge = (): Error =>
     failure('too_large', `The request body may have ${MAX_JSON_SIZE} bytes at most.`)
-  const body = await readBody(reply, { limit: MAX_JSON_SIZE, tooLarge })
-  return body.length === 0 ? {} : parseJsonObject(body)
+  return withBody(reply, { limit: MAX_JSON_SIZE, tooLarge }, (body) =>
+    body.length === 0 ? {} : parseJsonObject(body),
+  )
 }
 
 function peekAt(share: Share, proof: string | undefined, now: number): PeekReply {
@@ -87,15 +88,13 @@ export function protocolRoutes(app: FastifyInstance, parts: RouteParts): void {
   app.put('/api/shares/:id/parts/:index', { schema: schemas.PUT_PART }, async (request, reply) => {
     await ownedShare(request) // A stranger's body gets no memory.
     const index = indexOf(request)
-    const bytes = await readBody(reply, {
+    const rules = {
       limit: MAX_PART_SIZE,
       tooLarge: () => failure('invalid_part', `A part has ${MAX_PART_SIZE} bytes at most, with its tag.`),
       budgetFor: () => transfers,
-    })
-    const completed = await store.changeShare(
-      idOf(request),
-      putPart(tokenOf(request), index, bytes),
-      bytes.length,
+    }
+    const completed = await withBody(reply, rules, (bytes) =>
+      store.changeShare(idOf(request), putPart(tokenOf(request), index, bytes), bytes.length),
     )
     if (completed) metrics.created()
     return reply.code(204).send()

@@ -4,7 +4,7 @@ import Database from 'better-sqlite3'
 import { FORMAT_VERSION } from '../share.js'
 import { newerFormat } from '../store.js'
 
-const PAGE_SIZE = 4096
+export const PAGE_SIZE = 4096
 
 /**
  * SQL for the column that precedes content. When SQLite rearranges a table's pages it can leave old copies of rows

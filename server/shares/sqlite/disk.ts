@@ -1,8 +1,9 @@
 import { existsSync, readFileSync, rmSync, statfsSync, statSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import type { Database, Statement } from 'better-sqlite3'
+import { PAGE_SIZE } from './database.js'
 
-/** More than the log holds between two checkpoints. */
+/** Or a quarter of a disk that is too small for that. */
 const RESERVE_SIZE = 8 * 2 ** 20
 /** Left free by new secrets, for the writes that a read needs. */
 const MARGIN = 512 * 1024
@@ -22,6 +23,7 @@ export class Disk {
   readonly #reserve: string
   readonly #limit = fileSizeLimit()
   readonly #sizes: Statement<[], { total: number; unused: number }>
+  readonly #reserveSize: number
   #reserveSpent = false
 
   constructor(db: Database) {
@@ -29,12 +31,16 @@ export class Disk {
     this.#reserve = `${db.name}-reserve`
     this.#sizes = db.prepare(`SELECT page_count * page_size AS total, freelist_count * page_size AS unused
       FROM pragma_page_count, pragma_freelist_count, pragma_page_size`)
-    this.restoreReserve()
+    const { blocks, bsize } = statfsSync(dirname(db.name))
+    this.#reserveSize = Math.floor(Math.min(RESERVE_SIZE, (blocks * bsize) / 4, this.#limit))
+    // The reserve must be able to take in all that the log holds.
+    if (blocks > 0) db.pragma(`wal_autocheckpoint = ${Math.ceil(this.#reserveSize / 2 / PAGE_SIZE)}`)
+    this.#restoreReserve()
   }
 
   /** How many bytes of new content fit. */
   room(): number {
-    if (this.#reserveSpent) this.restoreReserve()
+    if (this.#reserveSpent) this.#restoreReserve()
     if (this.#reserveSpent) return 0
     const { total = 0, unused = 0 } = this.#sizes.get() ?? {}
     const onlyInLog = Math.max(0, total - statSync(this.#file).size)
@@ -46,11 +52,12 @@ export class Disk {
     rmSync(this.#reserve, { force: true })
   }
 
-  restoreReserve(): void {
+  #restoreReserve(): void {
     try {
-      const inPlace = statSync(this.#reserve, { throwIfNoEntry: false })?.size === RESERVE_SIZE
-      if (!inPlace && (this.#free() < 2 * RESERVE_SIZE || this.#limit < RESERVE_SIZE)) return
-      if (!inPlace) writeFileSync(this.#reserve, Buffer.alloc(RESERVE_SIZE), { mode: 0o600, flush: true })
+      const inPlace = statSync(this.#reserve, { throwIfNoEntry: false })?.size === this.#reserveSize
+      if (!inPlace && this.#free() < 2 * this.#reserveSize) return
+      if (!inPlace)
+        writeFileSync(this.#reserve, Buffer.alloc(this.#reserveSize), { mode: 0o600, flush: true })
       this.#reserveSpent = false
     } catch {
       rmSync(this.#reserve, { force: true })

@@ -8,7 +8,7 @@ const SWEEP_INTERVAL = 1000
 const EMPTY_LOG_INTERVAL = 5000
 const ROWS_PER_STEP = 250
 /** Unused pages that the file keeps for the next secrets, and how many of the rest one step gives back. */
-const SPARE_PAGES = 1024
+const SPARE_PAGES = 256
 const PAGES_PER_STEP = 256
 
 /** Overwrites what has expired or been read, in steps small enough not to hold up requests. */

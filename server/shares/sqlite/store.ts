@@ -9,7 +9,7 @@ import { CONTENT_OVERHEAD, emptyLog, openDatabase, RECORD_OVERHEAD } from './dat
 import { Disk } from './disk.js'
 import { Eraser } from './eraser.js'
 import { prepareStatements, type Statements } from './statements.js'
-import { Writer } from './writer.js'
+import { COMMIT_SIZE, Writer } from './writer.js'
 
 /** The embedded store, in `DATA_DIR` or in memory. */
 export class SqliteStore implements ShareStore {
@@ -123,7 +123,8 @@ export class SqliteStore implements ShareStore {
   }
 
   getPart(id: string, index: number): Promise<Buffer | undefined> {
-    return this.#read(() => this.#sql.part.get(id, index))
+    // It writes nothing, but takes its turn with the other bulk so that small requests get in between.
+    return this.#writer.run(() => this.#sql.part.get(id, index), COMMIT_SIZE)
   }
 
   async ping(): Promise<void> {

@@ -11,7 +11,7 @@ const BULK_SIZE = 16 * 1024
 interface Job {
   /** It may refuse by throwing a `ReadonceError`, but only before it has written anything. */
   work(): unknown
-  /** Roughly how many bytes it writes. */
+  /** Roughly how many bytes it moves. */
   weight: number
   resolve(value: never): void
   reject(error: unknown): void

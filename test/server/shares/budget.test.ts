@@ -5,12 +5,12 @@ import { ByteBudget } from '../../../server/shares/routes/budget.js'
 beforeEach(() => void vi.useFakeTimers())
 afterEach(() => void vi.useRealTimers())
 
-function ask(budget, bytes) {
+function ask(budget, bytes, work = undefined) {
   const socket = Object.assign(new EventEmitter(), { bytesRead: 0, bytesWritten: 0, writableLength: 0 })
   socket.destroy = () => (socket.destroyed = true) && socket.emit('close')
   const raw = new EventEmitter()
   const request = { socket, state: 'waiting', finish: () => raw.emit('close') }
-  budget.hold(bytes, { raw, request: { raw: { socket } } }).then(
+  budget.hold(bytes, { raw, request: { raw: { socket } } }, work).then(
     () => (request.state = 'admitted'),
     (error) => (request.state = `${error.code}, retry after ${error.details.retryAfter}`),
   )
@@ -49,6 +49,15 @@ test('a stalled holder is cut off only when someone is waiting', async () => {
   expect(holder.socket.destroyed).toBeUndefined()
   expect(await statesAfter(1000, [ask(budget, 1)])).toEqual(['admitted'])
   expect(holder.socket.destroyed).toBe(true)
+})
+
+test('a caller who leaves still holds its bytes while they are being stored', async () => {
+  const budget = new ByteBudget(100)
+  const storing = new Promise((resolve) => setTimeout(resolve, 500))
+  const [leaver, next] = [ask(budget, 100, storing), ask(budget, 100)]
+  leaver.socket.destroy()
+  expect(await statesAfter(499, [next])).toEqual(['waiting'])
+  expect(await statesAfter(1, [next])).toEqual(['admitted'])
 })
 
 test('a waiter who leaves gives up its place', async () => {
