@@ -1,0 +1,73 @@
+import { rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { run, scratchFolder } from '../support/processes.js'
+import { isolatedEnv, MAIN } from '../support/readonce.js'
+import {
+  benchServer,
+  checkSame,
+  inTurns,
+  randomFile,
+  report,
+  REPORT_USAGE,
+  timed,
+  usageIn,
+} from './measure.js'
+
+const OPENSSL = 'openssl enc -aes-256-cbc -pbkdf2 -md sha512 -iter 300000 -pass pass:key -a -A'
+const PIPE_UP = `{ printf '{"secret":"'; base64 < "$1" | ${OPENSSL}; printf '"}'; } | curl -fsS -H 'content-type: application/json' --data-binary @- "$0/api/create"`
+const PIPE_DOWN = `curl -fsS "$0/api/get/$1" | cut -d '"' -f 6 | ${OPENSSL} -d | base64 -d > random.bin`
+
+async function timeCommand(command, args, { cwd, env } = {}) {
+  const options = { cwd, env: isolatedEnv(env) }
+  const [milliseconds, { code, stdout, stderr }] = await timed(() => run(command, args, options))
+  if (code !== 0) throw new Error(stderr)
+  return { milliseconds, stdout, stderr }
+}
+
+export async function cliCreate(server, file) {
+  const args = [MAIN, 'create', '--instance', server.url, '--no-text', '-f', file]
+  const { milliseconds, stdout, stderr } = await timeCommand(process.execPath, args, { env: REPORT_USAGE })
+  return { milliseconds, link: stdout.trim(), ...usageIn(stderr) }
+}
+
+async function receive(original, command, args, env) {
+  const cwd = scratchFolder()
+  const result = await timeCommand(command, args, { cwd, env })
+  await checkSame(original, join(cwd, 'random.bin'))
+  rmSync(cwd, { recursive: true })
+  return result
+}
+
+export async function cliFetch(link, original) {
+  const { milliseconds, stderr } = await receive(
+    original,
+    process.execPath,
+    [MAIN, 'fetch', link],
+    REPORT_USAGE,
+  )
+  return { milliseconds, ...usageIn(stderr) }
+}
+
+export async function benchCli(runs) {
+  const [server, file] = [await benchServer(), await randomFile(32)]
+  const time = await inTurns(runs, [
+    async () => {
+      const { milliseconds, link } = await cliCreate(server, file)
+      return { create: milliseconds, fetch: (await cliFetch(link, file)).milliseconds }
+    },
+    async () => {
+      const up = await timeCommand('sh', ['-c', PIPE_UP, server.url, file])
+      const down = await receive(file, 'sh', ['-c', PIPE_DOWN, server.url, JSON.parse(up.stdout).secret_id])
+      return { up: up.milliseconds, down: down.milliseconds }
+    },
+    async () => ({ help: (await timeCommand(process.execPath, [MAIN, '--help'])).milliseconds }),
+    async () => ({ node: (await timeCommand(process.execPath, ['-e', '0'])).milliseconds }),
+  ])
+  report('create, 32 MiB, against base64 | openssl | curl', time.create, 'ms', {
+    baseline: time.up,
+    atMost: 1,
+  })
+  report('fetch, against the same pipe backwards', time.fetch, 'ms', { baseline: time.down, atMost: 1 })
+  report('--help, against node -e 0', time.help, 'ms', { baseline: time.node, atMost: 2 })
+  await server.stop()
+}
