@@ -1,5 +1,5 @@
 import { isIP } from 'node:net'
-import { Cluster, Redis, type RedisOptions } from 'ioredis'
+import { Cluster, Command, Redis, type RedisOptions } from 'ioredis'
 import { settingError } from '../../config/problems.js'
 import type { RedisConfig } from '../../config/types.js'
 import { parseRedisUrl } from './url.js'
@@ -25,7 +25,6 @@ export function createClient(config: RedisConfig): Redis | Cluster {
     maxRetriesPerRequest: 0,
     connectTimeout: COMMAND_TIMEOUT,
     commandTimeout: COMMAND_TIMEOUT,
-    socketTimeout: COMMAND_TIMEOUT, // A silent connection is dropped, so that later requests fail at once.
     disconnectTimeout: 100,
   } satisfies RedisOptions
 
@@ -77,9 +76,13 @@ export function primariesOf(client: Redis | Cluster): Redis[] {
 }
 
 /** The connection that serves a slot. A cluster drops that of a node that it has lost. */
-export function primaryAt(cluster: Cluster, slot: number): Redis | undefined {
+function primaryAt(cluster: Cluster, slot: number): Redis | undefined {
   const address = cluster.slots[slot]?.[0]
   return cluster.nodes('master').find(({ options }) => `${options.host}:${options.port}` === address)
+}
+
+export function primaryOf(client: Redis | Cluster, key: string): Redis | undefined {
+  return client instanceof Cluster ? primaryAt(client, Number(new Command('get', [key]).getSlot())) : client
 }
 
 export function reachesEverySlot(client: Redis | Cluster): boolean {

@@ -4,7 +4,7 @@ import { failure, isFailure } from '../../../shared/errors.js'
 import type { RedisConfig } from '../../config/types.js'
 import { FORMAT_VERSION } from '../share.js'
 import { newerFormat, type StoreOptions } from '../store.js'
-import { COMMAND_TIMEOUT, createClient, primariesOf } from './client.js'
+import { COMMAND_TIMEOUT, createClient, primariesOf, primaryOf } from './client.js'
 import { SCRIPTS, type ScriptName } from './scripts.js'
 
 /** A script that starts later than this after it was sent does nothing. The rest is for its reply. */
@@ -41,6 +41,8 @@ export class Connection {
   readonly #timer: NodeJS.Timeout
   readonly #complaints = new Map<string, number>()
   readonly #advised = new WeakSet<Redis>()
+  /** Sockets that have fallen silent, each with the timer that will drop it. */
+  readonly #silent = new WeakMap<object, NodeJS.Timeout>()
   /** Redis's clock minus ours. Nothing is sent until it is known. */
   #clockOffset?: number
   #newerFormat?: Error
@@ -82,6 +84,8 @@ export class Connection {
 
   /** Strings in the result come as buffers. */
   run<Result>(script: ScriptName, keys: string[], ...args: RedisValue[]): Promise<Result> {
+    const socket = primaryOf(this.client, keys[0] ?? '')?.stream
+    if (socket && this.#silent.has(socket)) return Promise.reject(failure('storage_unavailable'))
     const deadline = Math.round(performance.now() + (this.#clockOffset ?? 0) + SCRIPT_DEADLINE)
     type Defined = Record<`${ScriptName}Buffer`, (...all: RedisValue[]) => Promise<Result>>
     return this.send((client) =>
@@ -124,11 +128,29 @@ export class Connection {
 
   async #sample(node: Redis): Promise<number> {
     const sentAt = performance.now()
-    const [seconds, micros] = await node.time()
+    const [seconds, micros] = await this.#askTime(node)
     const receivedAt = performance.now()
     if (!this.#advised.has(node)) await this.#warnOfEviction(node)
     const offset = Number(seconds) * 1000 + Number(micros) / 1000 - receivedAt
     return receivedAt - sentAt < USABLE_ROUND_TRIP ? offset : (this.#clockOffset ?? offset)
+  }
+
+  /**
+   * A silent socket takes no more scripts, and is dropped only once those that it has are past their deadlines.
+   * Dropping it at once, as ioredis's `socketTimeout` does, would fail requests whose scripts could still run.
+   */
+  async #askTime(node: Redis): Promise<unknown[]> {
+    try {
+      const time = await node.time()
+      clearTimeout(this.#silent.get(node.stream))
+      this.#silent.delete(node.stream)
+      return time
+    } catch (error) {
+      const socket = node.stream as Redis['stream'] | undefined
+      if (socket && reasonOf(error) === 'timeout' && !this.#silent.has(socket))
+        this.#silent.set(socket, setTimeout(() => socket.destroy(), COMMAND_TIMEOUT).unref())
+      throw error
+    }
   }
 
   async #warnOfEviction(node: Redis): Promise<void> {

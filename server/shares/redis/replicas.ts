@@ -1,6 +1,6 @@
-import { Cluster, Command, type Redis } from 'ioredis'
+import type { Redis } from 'ioredis'
 import { failure } from '../../../shared/errors.js'
-import { primaryAt } from './client.js'
+import { primaryOf } from './client.js'
 import type { Connection } from './connection.js'
 
 /** WAIT holds up every command behind it, so it has to be well within their timeout. */
@@ -35,12 +35,17 @@ export class Replicas {
     change: () => Promise<Result>,
     undo?: (result: NonNullable<Result>) => Promise<unknown>,
   ): Promise<Result> {
-    const node = this.#primaryOf(key)
+    const node = primaryOf(this.#connection.client, key)
     const socket = node?.stream
     const result = await change()
     if (result === null || result === undefined) return result
     // WAIT speaks only for the connection that it is sent on, which must be the one that made the change.
-    if (node && (await this.enough(node)) && this.#primaryOf(key) === node && node.stream === socket)
+    if (
+      node &&
+      (await this.enough(node)) &&
+      primaryOf(this.#connection.client, key) === node &&
+      node.stream === socket
+    )
       return result
     await undo?.(result).catch(() => {})
     throw failure(
@@ -62,10 +67,5 @@ export class Replicas {
       this.#upcoming.set(node, upcoming)
     }
     return upcoming
-  }
-
-  #primaryOf(key: string): Redis | undefined {
-    const { client } = this.#connection
-    return client instanceof Cluster ? primaryAt(client, Number(new Command('get', [key]).getSlot())) : client
   }
 }

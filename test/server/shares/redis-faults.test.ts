@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
 import { freePort, waitFor } from '../../support/processes.js'
 import { expectOutcome, hex32, isReady, makeShare, startApi, tally } from './support/api.js'
@@ -50,6 +51,22 @@ test('commands that a hung Redis runs after their callers were told 503 spend no
   expect(await redis.client.info('errorstats')).toContain('errorstat_LATE')
   expect(await open()).toEqual({ 200: 4 })
   for (const id of [...ids, claimed.id]) expect(api.logText()).not.toContain(id)
+})
+
+test('a read sent late in a hang is not failed while its script could still run', async () => {
+  const redis = await startInspectedRedis()
+  const api = await startApi({ env: redis.env })
+  await untilReady(api)
+  await api.get(await api.store('x'))
+  const id = await api.store('x')
+  redis.child.kill('SIGSTOP')
+  const first = api.post('x')
+  await sleep(1500)
+  await expectOutcome(api.get(id), UNAVAILABLE)
+  redis.child.kill('SIGCONT')
+  await expectOutcome(first, UNAVAILABLE)
+  await untilReady(api)
+  await waitFor('the secret', async () => (await api.get(id)).status === 200, 20_000)
 })
 
 test('at maxmemory new secrets get 507, while existing ones open, count attempts and burn', async () => {
