@@ -12,11 +12,11 @@ import { hasUnsavedFiles, revealed } from './open/revealed.js'
 import { route } from './router.js'
 import { settings } from './settings.js'
 import { useTheme } from './theme.js'
-import { VaultView } from './vaultParts.js'
 
 const AboutView = lazy(() => import('./about/AboutView.vue'))
 const LinksView = lazy(() => import('./links/LinksView.vue'))
 const ReadView = lazy(() => import('./open/ReadView.vue'))
+const VaultView = lazy(() => import('./vault/VaultView.vue'))
 
 const insecure = !isSecureContext
 

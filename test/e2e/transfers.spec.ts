@@ -51,6 +51,17 @@ test('a download says when it is reconnecting, and how much time is left', async
   await expect(page.getByTestId('progress')).toContainText(/Time left: \d+ (second|minute)/)
 })
 
+test('opening waits out a restart of the server', async ({ page, serve }) => {
+  const first = await serve()
+  await page.goto((await share(first, { files })).link)
+  await page.getByTestId('reveal').waitFor()
+  await first.stop('SIGKILL')
+  await page.getByTestId('reveal').click()
+  await expect(page.getByTestId('progress')).toContainText('The connection was lost')
+  await serve({ port: first.port, dataDir: first.dataDir })
+  await expectFile(page)
+})
+
 for (const form of ['link', 'linkWithoutKey'])
   test(`a reload in mid-download resumes with the same claim (${form})`, async ({ page, server, relay }) => {
     const secret = await share(server, { files })
@@ -76,7 +87,7 @@ const TAMPERINGS = {
   'a part cut short': ({ path }) => path.endsWith('/1') && { alter: (body) => body.subarray(16) },
 }
 for (const [tampering, rule] of Object.entries(TAMPERINGS))
-  test(`${tampering} shows nothing of the secret`, async ({ page, server, relay }) => {
+  test(`nothing is shown of a secret with ${tampering}`, async ({ page, server, relay }) => {
     relay.rule = (request) => isPart(request) && rule(request)
     await reveal(page, via(relay, (await share(server, { files })).link))
     await expect(page.getByTestId('error')).toHaveAttribute('data-code', 'tampered')

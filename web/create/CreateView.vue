@@ -4,12 +4,14 @@ import { failure } from '../../shared/errors.js'
 import ErrorBox from '../components/ErrorBox.vue'
 import ScreenHeading from '../components/ScreenHeading.vue'
 import { t } from '../i18n/index.js'
+import { lazy } from '../lazy.js'
 import { settings } from '../settings.js'
-import { SignInToCreate } from '../vaultParts.js'
 import CreatedPanel from './CreatedPanel.vue'
 import CreateForm from './CreateForm.vue'
 import { draft } from './draft.js'
 import { useAccess } from './useAccess.js'
+
+const SignInToCreate = lazy(() => import('../vault/SignInToCreate.vue'))
 
 const needsLogin = Boolean(settings.requireLoginToCreate)
 const headers = shallowRef<Record<string, string>>()

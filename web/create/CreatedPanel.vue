@@ -45,7 +45,7 @@ const showQr = ref(false)
       </div>
     </details>
 
-    <div class="row spread">
+    <div class="row fill">
       <button
         v-if="!settings.disableQRSupport && !over"
         type="button"

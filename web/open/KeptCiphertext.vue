@@ -1,5 +1,6 @@
 <script setup lang="ts">
-import { toSource } from '../../shared/bytes.js'
+import { collect, toSource } from '../../shared/bytes.js'
+import { rearmor } from '../../shared/crypto/armor.js'
 import { opensslCommand } from '../../shared/crypto/openssl.js'
 import AppIcon from '../components/AppIcon.vue'
 import CopyButton from '../components/CopyButton.vue'
@@ -11,17 +12,9 @@ const { ciphertext } = defineProps<{ ciphertext: Blob }>()
 const FILE = 'secret.enc'
 const command = opensslCommand(FILE)
 
-/** The command takes base64 on one line, and `curl -d` has turned each `+` of some secrets into a space. */
 async function save(): Promise<void> {
-  const decoder = new TextDecoder()
-  const pieces: string[] = []
-  for await (const chunk of toSource(ciphertext).read())
-    pieces.push(
-      decoder
-        .decode(chunk)
-        .replace(/[\r\n]/g, '')
-        .replaceAll(' ', '+'),
-    )
+  // What is too damaged to be tidied for openssl is still worth having as it is.
+  const pieces = await collect(rearmor(toSource(ciphertext))).catch(() => [ciphertext])
   download(FILE, new Blob(pieces))
 }
 </script>

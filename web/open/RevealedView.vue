@@ -7,11 +7,13 @@ import FileLabel from '../components/FileLabel.vue'
 import NoticeBox from '../components/NoticeBox.vue'
 import ScreenHeading from '../components/ScreenHeading.vue'
 import { t } from '../i18n/index.js'
+import { lazy } from '../lazy.js'
 import { settings } from '../settings.js'
 import { download } from '../takeAway.js'
-import { SaveToVault } from '../vaultParts.js'
 import type { RevealedSecret } from './revealed.js'
 import SecretText from './SecretText.vue'
+
+const SaveToVault = lazy(() => import('../vault/SaveToVault.vue'))
 
 const { secret } = defineProps<{ secret: RevealedSecret }>()
 

@@ -52,6 +52,7 @@ function copyWholeExactly(event: ClipboardEvent): void {
       <textarea
         v-bind="{ ...PRIVATE_FIELD, ...field }"
         :value="hidden ? MASK : shown"
+        :class="{ fitted: text.length <= PREVIEW_LENGTH }"
         :rows
         readonly
         data-testid="secret-output"
