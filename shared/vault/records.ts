@@ -1,8 +1,9 @@
 // What the vault answers with. Pages import only the types, so that TypeBox stays out of their bundles.
-import Type, { type Static, type TNull, type TSchema, type TUnion } from 'typebox'
+import Type, { type Static, type TInteger, type TString, type TUnsafe } from 'typebox'
 
-const nullable = <Schema extends TSchema>(schema: Schema): TUnion<[Schema, TNull]> =>
-  Type.Union([schema, Type.Null()])
+/** A list of types, since for a union the server's serializer would validate each value to pick a branch. */
+const nullable = <Schema extends TInteger | TString>(schema: Schema): TUnsafe<Static<Schema> | null> =>
+  Type.Unsafe({ ...schema, type: [schema.type, 'null'] })
 const id = Type.Integer()
 const text = Type.String()
 const flag = Type.Boolean()

@@ -18,7 +18,7 @@ function beside({ cwd, config }, ...args) {
 onBothDatabases((start, kind) => {
   test('a backup made under load is consistent, stays sealed, and restores into the other database', async () => {
     const source = await start()
-    const bytes = randomBytes(300_000)
+    const bytes = randomBytes(5 * 2 ** 20)
     const file = await source.addEntry('Schlüssel\u2028', {
       secretValue: undefined,
       secretValueBase64: bytes.toString('base64'),

@@ -2,10 +2,12 @@
 import { isUtf8 } from 'node:buffer'
 import { vaultFailure } from '../../../shared/vault/errors.js'
 import type { Entry, EntryWithValue } from '../../../shared/vault/records.js'
-import type { EntryRow } from '../access.js'
+import type { EntryQuery, EntryRow } from '../access.js'
 import type { Target } from '../audit.js'
 import type { Keyring } from '../sealing.js'
 import { toTime } from '../time.js'
+
+type SealedEntry = EntryRow & { sealedValue: Buffer | null }
 
 export function entryTarget({ deviceName, deviceCategory, uuid }: Partial<EntryRow>): Target {
   return { name: [deviceCategory, deviceName].filter(Boolean).join(' / '), id: uuid }
@@ -22,6 +24,29 @@ export function openValue(keyring: Keyring, uuid: string, version: number, seale
   const value = keyring.open({ kind: 'value', uuid, version }, sealed)
   if (!value) throw vaultFailure('entry_damaged')
   return value
+}
+
+/** Takes the newest stored value, so that an entry whose version number was altered fails to open. */
+export function loadSealed(entries: EntryQuery): Promise<SealedEntry[]> {
+  return entries
+    .select((outer) =>
+      outer
+        .selectFrom('vaultVersions')
+        .select('sealedValue')
+        .whereRef('entryId', '=', 'vaultEntries.id')
+        .orderBy('vaultVersions.version', 'desc')
+        .limit(1)
+        .as('sealedValue'),
+    )
+    .execute()
+}
+
+/** Undefined while it is unset. */
+export function currentValue(
+  keyring: Keyring,
+  { uuid, version, sealedValue }: SealedEntry,
+): Buffer | undefined {
+  return version === 0 && !sealedValue ? undefined : openValue(keyring, uuid, version, sealedValue)
 }
 
 export function toEntry(keyring: Keyring, row: EntryRow): Entry {
@@ -45,14 +70,11 @@ export function toEntry(keyring: Keyring, row: EntryRow): Entry {
   }
 }
 
-export function toEntryWithValue(
-  keyring: Keyring,
-  row: EntryRow & { sealedValue: Buffer | null },
-): EntryWithValue {
+export function toEntryWithValue(keyring: Keyring, row: SealedEntry): EntryWithValue {
   const entry = toEntry(keyring, row)
   if (entry.notes === null) throw vaultFailure('entry_damaged')
-  if (row.version === 0) return { ...entry, secretValue: null }
-  const value = openValue(keyring, row.uuid, row.version, row.sealedValue)
+  const value = currentValue(keyring, row)
+  if (!value) return { ...entry, secretValue: null }
   return isUtf8(value)
     ? { ...entry, secretValue: value.toString() }
     : { ...entry, secretValue: null, secretValueBase64: value.toString('base64') }

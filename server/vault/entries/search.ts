@@ -1,6 +1,5 @@
 // Finds entries by SMT's selectors, among those that the caller sees.
-import type { Expression, SqlBool } from 'kysely'
-import { sql } from 'kysely'
+import { type Expression, sql, type SqlBool } from 'kysely'
 import { failure } from '../../../shared/errors.js'
 import { formatSize } from '../../../shared/files.js'
 import { vaultFailure } from '../../../shared/vault/errors.js'
@@ -12,7 +11,7 @@ import { type EntryQuery, type EntryRow, visibleEntries } from '../access.js'
 import type { Call } from '../call.js'
 import { paged } from '../handlers/queries.js'
 import type { Db } from '../storage/tables.js'
-import { entryTarget, toEntryWithValue } from './records.js'
+import { entryTarget, loadSealed, toEntryWithValue } from './records.js'
 
 /** Bytes of values in one reply. */
 const MAX_SEARCH_SIZE = 2 * MAX_VALUE_SIZE
@@ -78,16 +77,7 @@ export async function readMatches(
       throw failure('too_large', `A search returns at most ${most}. Narrow it, or use "limit" and "after".`)
     }
   }
-  const rows = await query
-    .select((outer) =>
-      outer
-        .selectFrom('vaultVersions')
-        .select('sealedValue')
-        .whereRef('entryId', '=', 'vaultEntries.id')
-        .whereRef('vaultVersions.version', '=', 'vaultEntries.version')
-        .as('sealedValue'),
-    )
-    .execute()
+  const rows = await loadSealed(query)
   const [first, ...others] = rows.map((row) => {
     call.targets = [entryTarget(row)]
     return toEntryWithValue(keyring, row)

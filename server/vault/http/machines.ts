@@ -5,9 +5,10 @@ import Type from 'typebox'
 import { safeFileName } from '../../../shared/files.js'
 import { id, uuid } from '../../../shared/vault/fields.js'
 import { MAX_VALUE_SIZE } from '../../../shared/vault/limits.js'
-import { entryByUuid, type EntryRow } from '../access.js'
+import { allEntries, entryByUuid, type EntryRow, noSuch } from '../access.js'
+import type { Call } from '../call.js'
 import { loadValue, storeValue } from '../entries/changes.js'
-import { entryTarget } from '../entries/records.js'
+import { currentValue, entryTarget, loadSealed } from '../entries/records.js'
 import type { Db } from '../storage/tables.js'
 import { type Calls, FAILURE_REPLIES } from './calls.js'
 import { inputReader } from './input.js'
@@ -29,6 +30,17 @@ function attachment(fileName: string): string {
   const name = safeFileName(fileName)
   const plain = Buffer.from(name.replaceAll('"', "'")).toString('latin1')
   return `attachment; filename="${plain}"${plain === name ? '' : `; filename*=${encodeExtended(name)}`}`
+}
+
+async function readValue(call: Call, entry: EntryRow, version?: number): Promise<Buffer | undefined> {
+  if (version !== undefined) {
+    call.detail = `version ${version}`
+    return loadValue(call, call.db, entry, version)
+  }
+  // The entry is read again with its value, in one statement, since it may have changed meanwhile.
+  const [sealed] = await loadSealed(allEntries(call.db).where('id', '=', entry.id))
+  if (!sealed) throw noSuch('entry')
+  return currentValue(call.vault.keyring, sealed)
 }
 
 export function addMachineRoutes(app: FastifyInstance, calls: Calls): void {
@@ -57,9 +69,8 @@ export function addMachineRoutes(app: FastifyInstance, calls: Calls): void {
     async handler(request, reply) {
       const call = calls.of(request)
       const entry = await entryOf(request, call.db, 'canRead')
-      const { version = entry.version } = readQuery(request.query) as { version?: number }
-      call.detail = `version ${version}`
-      const value = version || entry.version ? await loadValue(call, call.db, entry, version) : undefined
+      const { version } = readQuery(request.query) as { version?: number }
+      const value = await readValue(call, entry, version)
       await call.recordSuccess()
       if (!value) return reply.code(204).send()
       return reply

@@ -22,8 +22,7 @@ const SAVED = [
 /** Logins do not outlive a restore. */
 const NOT_SAVED = ['vault_sessions', 'vault_failures', 'vault_meta']
 const ROWS_PER_BATCH = 500
-/** Each of these rows may hold the largest value. */
-const VERSIONS_PER_BATCH = 4
+const BYTES_PER_BATCH = 4 * 2 ** 20
 
 type Row = Record<string, unknown> & { id: number }
 
@@ -47,11 +46,19 @@ function mapSealed(row: Row, convert: (sealed: never) => unknown): Row {
   return row
 }
 
+/** How many of the next values make a batch. One alone may be larger. */
+async function versionsThatFit(db: Db, after: number): Promise<number> {
+  const next = db.selectFrom('vaultVersions').select('size').where('id', '>', after).orderBy('id')
+  let total = 0
+  const sizes = await next.limit(ROWS_PER_BATCH).execute()
+  return sizes.filter(({ size }) => (total += size) <= BYTES_PER_BATCH).length || 1
+}
+
 async function* lines(store: Store, db: Db): AsyncGenerator<Line> {
   yield { kind: KIND, format: Number(await readMeta(db, 'format')), dataKey: await readMeta(db, 'dataKey') }
   for (const table of SAVED) {
-    const limit = table === 'vault_versions' ? VERSIONS_PER_BATCH : ROWS_PER_BATCH
     for (let after: number | undefined = 0; after !== undefined;) {
+      const limit: number = table === 'vault_versions' ? await versionsThatFit(db, after) : ROWS_PER_BATCH
       const { rows }: { rows: Row[] } =
         await sql<Row>`select * from ${sql.table(table)} where id > ${after} order by id limit ${limit}`.execute(
           db,

@@ -1,6 +1,7 @@
 // Every route against every kind of caller.
 import { beforeAll, expect, test } from 'vitest'
 import { startApp } from '../../support/app.js'
+import { startServer } from '../../support/readonce.js'
 import { KEY, onBothDatabases, PASSWORD } from '../../support/vault.js'
 
 const CALLERS = [
@@ -180,4 +181,11 @@ test('without --vault its routes do not exist', async () => {
   const { inject } = await startApp()
   for (const [method, url] of Object.keys(MATRIX).map((route) => route.split(' ')))
     expect((await inject({ method, url })).statusCode, url).toBe(404)
+})
+
+test('without --vault none of its server code is loaded', async () => {
+  const server = await startServer({ env: { NODE_DEBUG: 'esm' } })
+  await server.stop()
+  const loaded = (pattern) => pattern.test(server.stderr())
+  expect([loaded(/server\/shares\//), loaded(/server\/vault\/|kysely|argon2/)]).toEqual([true, false])
 })

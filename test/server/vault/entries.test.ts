@@ -1,4 +1,5 @@
-import { beforeAll, expect, test } from 'vitest'
+import Database from 'better-sqlite3'
+import { beforeAll, expect, test, vi } from 'vitest'
 import { onBothDatabases, sharedPostgres, startVault } from '../../support/vault.js'
 
 const MIB = 2 ** 20
@@ -27,6 +28,35 @@ async function expectWildcards({ admin, addEntry }) {
 test('wildcards count characters even in a PostgreSQL database that counts bytes', async () => {
   const DATABASE_URL = await (await sharedPostgres()).createDatabase('SQL_ASCII')
   await expectWildcards(await startVault({ env: { DATABASE_URL } }))
+})
+
+test('a read by id, uuid or whole name goes straight to its rows', async () => {
+  const vault = await startVault()
+  const { secretId, uuid } = await vault.addEntry('db')
+  const [user, machine] = [
+    await vault.addUser('ann'),
+    await vault.addToken({}, { secret: uuid, canRead: true }),
+  ]
+  const prepare = vi.spyOn(Database.prototype, 'prepare')
+  for (const caller of [vault.admin, user, machine]) await caller.send(`GET /secret/${uuid}`)
+  for (const caller of [vault.admin, user])
+    for (const selector of [{ secretId }, { uuid }, { deviceName: 'db' }])
+      await caller.ok('POST /api/secret/get', selector)
+  const statements = new Set(prepare.mock.calls.map(([text]) => text))
+  prepare.mockRestore()
+
+  const steps = []
+  for (const text of statements) {
+    const plan = await vault.sql(
+      `explain query plan ${text}`,
+      Array.from(text.matchAll(/\?/g), () => 1),
+    )
+    steps.push(
+      ...plan.map(({ detail }) => detail).filter((step) => /vault_(entries|versions|grants)/.test(step)),
+    )
+  }
+  expect(steps.length).toBeGreaterThan(10)
+  expect(steps.filter((step) => !/^SEARCH .*\b(rowid|uuid|name_key|entry_id)=/.test(step))).toEqual([])
 })
 
 onBothDatabases((start) => {

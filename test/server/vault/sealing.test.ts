@@ -69,6 +69,11 @@ onBothDatabases((start, kind) => {
     await store(current)
     expect((await admin.send(`GET /secret/${second.uuid}`)).body).toBe('new')
 
+    for (const version of [0, 1, 3]) {
+      await sql('update vault_entries set version = $1 where id = 2', [version])
+      expect(await admin.fails(`GET /secret/${second.uuid}`)).toBe('500 entry_damaged')
+    }
+
     await sql(
       'update vault_entries set sealed_notes = (select sealed_notes from vault_entries where id = 2) where id = 1',
     )
