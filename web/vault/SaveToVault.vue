@@ -38,7 +38,7 @@ void refreshMe()
 </script>
 
 <template>
-  <section class="vault stack keep" lang="en" dir="ltr">
+  <section class="vault stack ruled" lang="en" dir="ltr">
     <div class="stack tight">
       <h2 ref="heading" tabindex="-1">{{ v(token ? 'keep.title' : 'keep.signIn') }}</h2>
       <p class="hint">{{ v('common.serverCanRead') }}</p>

@@ -4,7 +4,7 @@ import { computed, ref, watch } from 'vue'
 import type { Me } from '../../shared/vault/records.js'
 import { replaceRoute, route } from '../router.js'
 import { passwordForm } from './account/forms.js'
-import { entries, safeHref } from './entries/store.js'
+import { entries, lastList, safeHref } from './entries/store.js'
 import { v } from './messages.js'
 import FormButton from './parts/FormButton.vue'
 import type { VaultIconName } from './parts/icons.js'
@@ -49,6 +49,7 @@ const sections = computed(() => ({ safes: safeItems.value, ...(user.admin && { a
 
 function isCurrent(href: string): boolean {
   const here = `#/vault${route.value.rest.replace(/\/?(\?.*)?$/, '')}`
+  if (here.startsWith('#/vault/entries/')) return href === (lastList.value?.href ?? '#/vault')
   return here === href || (href !== '#/vault' && here.startsWith(`${href}/`))
 }
 
@@ -67,11 +68,7 @@ function leave(): void {
       <p>{{ v(`nav.${name}`) }}</p>
       <ul :class="`menu-${name}`" :aria-label="v(`nav.${name}`)">
         <li v-for="{ href, label, icon, count } in items" :key="href">
-          <a
-            :href
-            :aria-current="isCurrent(href) ? 'page' : undefined"
-            @click="unfolded &&= !isCurrent(href)"
-          >
+          <a :href :aria-current="isCurrent(href) ? 'page' : undefined">
             <VaultIcon :name="icon" /><span class="grow"
               ><bdi>{{ label }}</bdi></span
             >

@@ -18,10 +18,9 @@ export function optional(key: string, values?: Record<string, unknown>): string 
 
 /** The server names a field as the API does, and the reader knows it by its label. */
 function withLabels(message: string): string {
-  return message.replace(
-    /"(\w+)"/g,
-    (quoted, name) => `“${optional(`fields.${name}.label`) ?? quoted.slice(1, -1)}”`,
-  )
+  const labelOf = (name: string): string =>
+    optional(`fields.${name}.label`)?.replace(' (optional)', '') ?? name
+  return message.replace(/"(\w+)"/g, (_, name) => `“${labelOf(name)}”`)
 }
 
 /** Codes such as `not_found` mean something else here than on the sharing screens. */

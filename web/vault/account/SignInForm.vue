@@ -1,4 +1,5 @@
 <script setup lang="ts">
+import { onScopeDispose } from 'vue'
 import NoticeBox from '../../components/NoticeBox.vue'
 import VaultForm from '../forms/VaultForm.vue'
 import { v } from '../messages.js'
@@ -6,6 +7,8 @@ import { ending } from '../session.js'
 import { signInForm } from './forms.js'
 
 const form = signInForm()
+// Once read, the news of how the last login ended is stale.
+onScopeDispose(() => (ending.value = undefined))
 </script>
 
 <template>

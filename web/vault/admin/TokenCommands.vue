@@ -28,7 +28,7 @@ const grant = computed(() =>
 </script>
 
 <template>
-  <section class="stack tight">
+  <section class="stack tight ruled">
     <h2>{{ v('token.use') }}</h2>
     <FieldControl
       v-if="options.length > 1"

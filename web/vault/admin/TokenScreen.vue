@@ -74,7 +74,7 @@ const grantCells = (grant: Grant): Cells => ({
       }"
     />
     <NoticeBox v-if="token.superuser">{{ v('token.superuser') }}</NoticeBox>
-    <section v-if="!token.superuser || data.grants.length > 0" class="stack tight">
+    <section v-if="!token.superuser || data.grants.length > 0" class="stack tight ruled">
       <div class="row spread">
         <h2>{{ v('token.grants') }}</h2>
         <FormButton

@@ -1,5 +1,6 @@
 // Audit events in plain words.
 import type { AuditEvent } from '../../../shared/vault/records.js'
+import { formatDate } from '../../i18n/format.js'
 import { regionalLocale } from '../../i18n/index.js'
 import { optional, v } from '../messages.js'
 import type { Cells } from '../parts/table.js'
@@ -12,6 +13,10 @@ export const actionName = (action: string): string => optional(`actions.${action
 /** The server lists the API's names, each perhaps with a value: `deviceName, notes` or `admin: true`. */
 function plainDetail(detail: string): string {
   return detail
+    .replace(
+      /(^|, )(expiresAt: )([\d-]+T[\d:.]+Z)/,
+      (_, before, name, time) => before + name + formatDate(time),
+    )
     .replace(/: (true|false)(?=,|$)/g, (_, flag) => `: ${v(`details.${flag}`)}`)
     .replace(/(^|, )(\w+)(?=[:,;]|$)/g, (whole, before, name) => {
       const words = name in Object.prototype ? undefined : optional(`details.${name}`)

@@ -1,5 +1,5 @@
 <script setup lang="ts">
-import { computed, shallowRef, watchEffect } from 'vue'
+import { computed, watchEffect } from 'vue'
 import CopyButton from '../../components/CopyButton.vue'
 import { locale, plural } from '../../i18n/index.js'
 import { v } from '../messages.js'
@@ -27,7 +27,7 @@ import {
   nameOf,
   query,
 } from './store.js'
-import { downloadValue, fetchText, isText } from './value.js'
+import { isText, useValueReader } from './value.js'
 
 /** A safe's number, or `none` for the entries whose safe was deleted. Without it, all are listed. */
 const { safe = '' } = defineProps<{ safe?: string }>()
@@ -40,7 +40,7 @@ const inSafe = computed(
   () => entries.value?.filter(({ safeId }) => !safe || String(safeId ?? 'none') === safe) ?? [],
 )
 const found = computed(() => search(inSafe.value, query.value, ({ text }) => text))
-const error = shallowRef<unknown>()
+const { error, readText, save } = useValueReader()
 
 const intro = computed(() => {
   if (safe === 'none') return v('entries.noSafeIntro')
@@ -61,11 +61,6 @@ function cells(entry: Listed): Cells {
     userName: entry.userName,
     ...(!safe && { safe: entry.safeName ?? v('entries.noSafe') }),
   }
-}
-
-function attempt<Result>(work: Promise<Result>): Promise<Result | undefined> {
-  error.value = undefined
-  return work.catch((failure: unknown) => void (error.value = failure))
 }
 </script>
 
@@ -101,10 +96,10 @@ function attempt<Result>(work: Promise<Result>): Promise<Result | undefined> {
         :id-of="(entry) => entry.uuid"
         :cells
       >
-        <span v-if="row.size === null" class="hint">{{ v('value.unset') }}</span>
+        <span v-if="row.size === null" class="hint">{{ v('entries.unset') }}</span>
         <span v-else class="row" role="group" :aria-label="nameOf(row)">
-          <CopyButton v-if="isText(row)" class="quiet" :lang="locale" :text="() => attempt(fetchText(row))" />
-          <button v-else type="button" class="button quiet" @click="attempt(downloadValue(row))">
+          <CopyButton v-if="isText(row)" class="quiet" :lang="locale" :text="() => readText(row)" />
+          <button v-else type="button" class="button quiet" @click="save(row)">
             <VaultIcon name="download" />{{ v('value.download') }}
           </button>
         </span>
@@ -113,11 +108,14 @@ function attempt<Result>(work: Promise<Result>): Promise<Result | undefined> {
     </template>
 
     <EmptyState v-else-if="entries" icon="safes" :words="emptiness">
-      <ol v-if="me?.admin && !safe" class="first-steps">
-        <li v-for="step in ['users', 'safes', 'permissions']" :key="step">
-          <a :href="`#/vault/admin/${step}`">{{ v(`empty.steps.${step}`) }}</a>
-        </li>
-      </ol>
+      <template v-if="me?.admin && !safe"
+        ><p>{{ v('empty.steps.intro') }}</p>
+        <ol class="first-steps">
+          <li v-for="step in ['users', 'safes', 'permissions']" :key="step">
+            <a :href="`#/vault/admin/${step}`">{{ v(`empty.steps.${step}`) }}</a>
+          </li>
+        </ol></template
+      >
     </EmptyState>
   </template>
 </template>

@@ -1,6 +1,6 @@
 <!-- An entry's value, or an earlier version of it: hidden, and not even fetched, until it is asked for. -->
 <script setup lang="ts">
-import { computed, ref, shallowRef, watch } from 'vue'
+import { computed, ref, watch } from 'vue'
 import type { Entry, Version } from '../../../shared/vault/records.js'
 import CopyButton from '../../components/CopyButton.vue'
 import { announce } from '../../composables/announce.js'
@@ -11,26 +11,19 @@ import FailureBox from '../parts/FailureBox.vue'
 import VaultIcon from '../parts/VaultIcon.vue'
 import { token } from '../session.js'
 import { nameOf } from './store.js'
-import { downloadValue, fetchText, isText } from './value.js'
+import { isText, useValueReader } from './value.js'
 
 const { entry, earlier = undefined } = defineProps<{ entry: Entry; earlier?: Version }>()
 
 const text = ref<string>()
-const error = shallowRef<unknown>()
+const { error, readText, save } = useValueReader()
 const size = computed(() => (earlier ?? entry).size ?? 0)
 const showable = computed(() => isText(entry, size.value))
 
 watch([token, () => entry.version], () => (text.value = error.value = undefined))
 
-async function attempt<Result>(
-  work: (entry: Entry, version?: number) => Promise<Result>,
-): Promise<Result | undefined> {
-  error.value = undefined
-  return work(entry, earlier?.version).catch((failure: unknown) => void (error.value = failure))
-}
-
 async function toggle(): Promise<void> {
-  text.value = text.value === undefined ? await attempt(fetchText) : undefined
+  text.value = text.value === undefined ? await readText(entry, earlier?.version) : undefined
   if (!error.value) announce(v(text.value === undefined ? 'value.hidden' : 'value.shown'))
 }
 </script>
@@ -56,9 +49,9 @@ async function toggle(): Promise<void> {
               v(text === undefined ? 'value.show' : 'value.hide')
             }}
           </button>
-          <CopyButton class="small" :lang="locale" :text="() => attempt(fetchText)" />
+          <CopyButton class="small" :lang="locale" :text="() => readText(entry, earlier?.version)" />
         </template>
-        <button type="button" class="button small" @click="attempt(downloadValue)">
+        <button type="button" class="button small" @click="save(entry, earlier?.version)">
           <VaultIcon name="download" /><span :class="{ 'visually-hidden': showable }">{{
             v('value.download')
           }}</span>

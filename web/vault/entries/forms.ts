@@ -36,10 +36,10 @@ async function typedContents(kind: string, { secretValue, file }: typeof NO_VALU
   return kind === 'text' && secretValue ? contents(secretValue) : {}
 }
 
-function nameFields(nameRequired: boolean): Field[] {
+function nameFields(ofFile: boolean, required = !ofFile): Field[] {
   const categories = [...new Set(entries.value?.map((entry) => entry.deviceCategory))].filter(Boolean)
   return [
-    { name: 'deviceName', required: nameRequired },
+    { name: 'deviceName', required, words: ofFile ? 'fileEntryName' : undefined },
     { name: 'userName', words: 'entryUser', half: true },
     { name: 'deviceCategory', half: true, suggestions: categories.slice(0, MAX_SUGGESTIONS) },
   ]
@@ -86,7 +86,7 @@ export function addEntryForm(safe?: number): Form {
       safeId: safe ? String(safe) : onlyChoice(safeOptions()),
     },
     fields: ({ kind }) => [
-      ...nameFields(kind !== 'file'),
+      ...nameFields(kind === 'file'),
       ...valueFields(kind, ['text', 'file'], false),
       safeField(),
       NOTES,
@@ -110,7 +110,7 @@ export function editEntryForm(entry: Entry): Form {
     needsKey: true,
     values: { ...NO_NAMES, ...before, ...NO_VALUE, kind: 'keep' },
     fields: ({ kind }) => [
-      ...nameFields(Boolean(deviceName)),
+      ...nameFields(false, Boolean(deviceName)),
       ...valueFields(kind, ['keep', 'text', 'file'], true),
       NOTES,
     ],
@@ -135,8 +135,8 @@ export function keepForm(items: Keepable[], onKept: (item: Keepable, entry: Entr
     id: 'keep',
     values: { ...NO_NAMES, item: '0', safeId: onlyChoice(safeOptions()) },
     fields: ({ item }) => [
-      options.length > 1 && { name: 'item', type: 'select', options },
-      ...nameFields(typeof items[Number(item)] === 'string'),
+      items.some((one) => typeof one !== 'string') && { name: 'item', type: 'select', options },
+      ...nameFields(typeof items[Number(item)] !== 'string'),
       safeField(),
     ],
     async run({ item, safeId, ...names }) {

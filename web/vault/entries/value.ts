@@ -1,4 +1,5 @@
 // A value is fetched anew each time it is asked for, so that every look at it is in the audit log.
+import { shallowRef, type ShallowRef } from 'vue'
 import { type Bytes, decodeUtf8 } from '../../../shared/bytes.js'
 import { isFailure, ReadonceError } from '../../../shared/errors.js'
 import { safeFileName } from '../../../shared/files.js'
@@ -15,22 +16,42 @@ const MAX_TEXT_SIZE = 2 ** 18
 export const isText = (entry: Entry, size = entry.size ?? 0): boolean =>
   !entry.fileName && size <= MAX_TEXT_SIZE
 
-async function fetchBytes({ uuid }: Entry, version?: number): Promise<Bytes> {
-  try {
-    return await withClient((client) => client.download(uuid, version))
-  } catch (error) {
-    if (isFailure(error, 'not_found')) void loadEntries()
-    throw error
+export interface ValueReader {
+  /** Why the last request failed. */
+  error: ShallowRef<unknown>
+  /** Resolves to nothing if it failed. */
+  readText(entry: Entry, version?: number): Promise<string | undefined>
+  save(entry: Entry, version?: number): Promise<void>
+}
+
+export function useValueReader(): ValueReader {
+  const error = shallowRef<unknown>()
+
+  async function read({ uuid }: Entry, version?: number): Promise<Bytes | undefined> {
+    error.value = undefined
+    try {
+      return await withClient((client) => client.download(uuid, version))
+    } catch (failure) {
+      if (isFailure(failure, 'not_found')) void loadEntries()
+      // The sign-in screen says all there is to say about an ended login.
+      if (!isFailure(failure, 'login_required')) error.value = failure
+      return undefined
+    }
   }
-}
 
-export async function fetchText(entry: Entry, version?: number): Promise<string> {
-  const text = decodeUtf8(await fetchBytes(entry, version))
-  if (text === undefined) throw new ReadonceError('not_text')
-  return text
-}
+  async function readText(entry: Entry, version?: number): Promise<string | undefined> {
+    const bytes = await read(entry, version)
+    const text = bytes && decodeUtf8(bytes)
+    if (bytes && text === undefined) error.value = new ReadonceError('not_text')
+    return text
+  }
 
-export async function downloadValue(entry: Entry, version?: number): Promise<undefined> {
-  download(safeFileName(entry.fileName || nameOf(entry)), await fetchBytes(entry, version))
-  announce(v('value.downloaded'))
+  async function save(entry: Entry, version?: number): Promise<void> {
+    const bytes = await read(entry, version)
+    if (!bytes) return
+    download(safeFileName(entry.fileName || nameOf(entry)), bytes)
+    announce(v('value.downloaded'))
+  }
+
+  return { error, readText, save }
 }

@@ -1,8 +1,10 @@
 <script setup lang="ts">
 import { computed, useId } from 'vue'
 import { MAX_NAME_LENGTH } from '../../../shared/vault/limits.js'
+import CopyButton from '../../components/CopyButton.vue'
 import { PRIVATE_FIELD } from '../../components/privateField.js'
 import { announce } from '../../composables/announce.js'
+import { locale } from '../../i18n/index.js'
 import { optional, v } from '../messages.js'
 import VaultIcon from '../parts/VaultIcon.vue'
 import FileControl from './FileControl.vue'
@@ -66,9 +68,12 @@ function generate(): void {
     />
     <div class="row spread">
       <label :for="id">{{ label }}</label>
-      <button v-if="field.generate" type="button" class="button quiet" @click="generate">
-        <VaultIcon name="key" />{{ v('common.generate') }}
-      </button>
+      <div v-if="field.generate" class="row">
+        <CopyButton v-if="value" class="quiet" :text="String(value)" :lang="locale" />
+        <button type="button" class="button quiet" @click="generate">
+          <VaultIcon name="key" />{{ v('common.generate') }}
+        </button>
+      </div>
     </div>
     <SelectControl
       v-if="field.type === 'select'"

@@ -1,6 +1,6 @@
 <!-- The slot holds the button that leaves the form, if there is one. -->
 <script setup lang="ts">
-import { computed, ref, shallowReactive, shallowRef } from 'vue'
+import { computed, nextTick, ref, shallowReactive, shallowRef, useTemplateRef } from 'vue'
 import { useLeaveWarning } from '../../composables/events.js'
 import FailureBox from '../parts/FailureBox.vue'
 import FieldControl from './FieldControl.vue'
@@ -13,6 +13,7 @@ const values = shallowReactive({ ...form.values })
 const fields = computed(() => form.fields?.(values).filter((field) => field !== false) ?? [])
 const busy = ref(false)
 const error = shallowRef<unknown>()
+const buttons = useTemplateRef('buttons')
 
 useLeaveWarning(() => fields.value.some(({ type, name }) => type === 'secret' && values[name]))
 
@@ -25,6 +26,8 @@ async function submit(): Promise<void> {
     emit('done')
   } catch (failure) {
     error.value = failure
+    // The message stands just above the buttons, which a long form on a small screen may not be showing.
+    void nextTick(() => buttons.value?.scrollIntoView({ block: 'nearest' }))
   } finally {
     busy.value = false
   }
@@ -43,7 +46,7 @@ async function submit(): Promise<void> {
       />
     </div>
     <FailureBox :error />
-    <div :class="$slots.default ? 'row form-actions' : 'stack'">
+    <div ref="buttons" :class="$slots.default ? 'row form-actions' : 'stack'">
       <slot />
       <!-- Not `disabled`, which would drop the focus. -->
       <button
