@@ -67,11 +67,6 @@ export interface ShareStore {
   readonly redis?: Redis | Cluster
 }
 
-export function* piecesOf(text: Buffer): Generator<[index: number, piece: Buffer]> {
-  for (let index = 0; index * PIECE_SIZE < text.length; index++)
-    yield [index, text.subarray(index * PIECE_SIZE, (index + 1) * PIECE_SIZE)]
-}
-
 export function newerFormat(place: string, found: number): Error {
   return settingError(
     `${place} holds data in format ${found}, and this version of Readonce knows formats up to ${FORMAT_VERSION}. ` +

@@ -1,6 +1,9 @@
 import { failure } from '../../../shared/errors.js'
-import { PIECE_SIZE, piecesOf, PREVIEW_SIZE, TRANSIT_LIFETIME, type TakenSecret } from '../store.js'
+import { PIECE_SIZE, PREVIEW_SIZE, TRANSIT_LIFETIME, type TakenSecret } from '../store.js'
 import { lifetime, putString, type RedisContext } from './context.js'
+
+const WRITE_SIZE = 4 * PIECE_SIZE
+const SEAM_SIZE = 64
 
 type Moved = [size: number, formerLifetime: number] | null
 
@@ -63,11 +66,14 @@ export class PlainSecrets {
     const { connection, keys, now } = this.#context
     const incoming = keys.of(id, 'incoming')
     try {
-      for (const [index, piece] of piecesOf(text)) {
-        // A restart or a failover may have lost earlier pieces.
-        const size = await connection.run<number>('appendPiece', [incoming], piece)
-        if (size !== index * PIECE_SIZE + piece.length) throw failure('storage_unavailable')
-      }
+      // Sized at once: growing it by APPEND would have Redis copy it again and again.
+      await connection.send((client) =>
+        Promise.all([
+          client.set(incoming, '', 'PX', TRANSIT_LIFETIME),
+          client.setrange(incoming, text.length - 1, '\0'),
+        ]),
+      )
+      for (let start = 0; start < text.length; start += WRITE_SIZE) await this.#write(incoming, text, start)
       const moved = await this.#move(incoming, keys.plain(id), lifetime(expiresAt, now()))
       if (moved?.[0] !== text.length) throw failure('storage_unavailable')
       return true
@@ -75,6 +81,18 @@ export class PlainSecrets {
       void this.#erase(incoming)
       throw error
     }
+  }
+
+  /** A restart or a failover loses the latest writes, so if the piece before is there, all of them are. */
+  async #write(key: string, text: Buffer, start: number): Promise<void> {
+    const [seam] = await this.#context.connection.send((client) =>
+      Promise.all([
+        start > 0 && client.getrangeBuffer(key, start - SEAM_SIZE, start - 1),
+        client.setrange(key, start, text.subarray(start, start + WRITE_SIZE)),
+        client.pexpire(key, TRANSIT_LIFETIME),
+      ]),
+    )
+    if (seam && !seam.equals(text.subarray(start - SEAM_SIZE, start))) throw failure('storage_unavailable')
   }
 
   async *#pieces(key: string, size: number): AsyncGenerator<Buffer> {

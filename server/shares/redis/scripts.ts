@@ -1,5 +1,5 @@
 // Every script takes a deadline as ARGV[1]. Lifetimes are milliseconds, and -1 is for ever, as PTTL has it.
-import { PIECE_SIZE, TRANSIT_LIFETIME } from '../store.js'
+import { PIECE_SIZE } from '../store.js'
 
 /**
  * A command can sit in a stalled connection, or a paused Redis, until long after its caller was told 503.
@@ -30,12 +30,6 @@ const BODIES = {
     redis.call('DEL', KEYS[1])
     redis.call('SET', KEYS[1], ARGV[3])
     keep(KEYS[1], ARGV[2])`,
-
-  /** KEYS: incoming. ARGV: piece. Returns the size so far. */
-  appendPiece: `
-    local size = redis.call('APPEND', KEYS[1], ARGV[2])
-    redis.call('PEXPIRE', KEYS[1], ${TRANSIT_LIFETIME})
-    return size`,
 
   /** KEYS: from, to. ARGV: lifetime. Returns the size and the former lifetime, or nothing if it is not there. */
   movePlain: `${KEEP}

@@ -64,7 +64,7 @@ export class ByteBudget {
       this.#used += holder.bytes
       holder.admit()
     }
-    if (this.#queue.size > 0) this.#timer ??= setTimeout(() => this.#review(), 1000).unref()
+    if (this.#queue.size > 0 && !this.#timer) this.#timer = setTimeout(() => this.#review(), 1000).unref()
   }
 
   #review(): void {

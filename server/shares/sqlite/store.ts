@@ -3,13 +3,18 @@ import type { Database } from 'better-sqlite3'
 import { failure } from '../../../shared/errors.js'
 import type { Config } from '../../config/types.js'
 import { partsKeptUntil, recordKeptUntil, type Share } from '../share.js'
-import { PIECE_SIZE, piecesOf, TRANSIT_LIFETIME } from '../store.js'
+import { PIECE_SIZE, TRANSIT_LIFETIME } from '../store.js'
 import type { Rule, ShareStore, StoreOptions, TakenSecret } from '../store.js'
 import { CONTENT_OVERHEAD, emptyLog, openDatabase, RECORD_OVERHEAD } from './database.js'
 import { Disk } from './disk.js'
 import { Eraser } from './eraser.js'
 import { prepareStatements, type Statements } from './statements.js'
 import { COMMIT_SIZE, Writer } from './writer.js'
+
+function* piecesOf(text: Buffer): Generator<[index: number, piece: Buffer]> {
+  for (let index = 0; index * PIECE_SIZE < text.length; index++)
+    yield [index, text.subarray(index * PIECE_SIZE, (index + 1) * PIECE_SIZE)]
+}
 
 /** The embedded store, in `DATA_DIR` or in memory. */
 export class SqliteStore implements ShareStore {

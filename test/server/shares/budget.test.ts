@@ -7,7 +7,7 @@ afterEach(() => void vi.useRealTimers())
 
 function ask(budget, bytes, work = undefined) {
   const socket = Object.assign(new EventEmitter(), { bytesRead: 0, bytesWritten: 0, writableLength: 0 })
-  socket.destroy = () => (socket.destroyed = true) && socket.emit('close')
+  socket.destroy = () => Object.assign(socket, { destroyed: true }).emit('close')
   const raw = new EventEmitter()
   const request = { socket, state: 'waiting', finish: () => raw.emit('close') }
   budget.hold(bytes, { raw, request: { raw: { socket } } }, work).then(

@@ -19,6 +19,7 @@ export function plainContract(start) {
     const secrets = [
       ...[-1, 0, 1].map((extra) => 'a'.repeat(PIECE_SIZE + extra)),
       'b'.repeat(2 * PIECE_SIZE),
+      '0123456'.repeat(2 * PIECE_SIZE),
       ...times(4, (shift) => 'c'.repeat(shift) + '🔑"\n'.repeat(PIECE_SIZE / 2)),
     ]
     for (const secret of secrets) {
