@@ -15,6 +15,7 @@ const { field, value = undefined } = defineProps<{ field: Field; value?: Value }
 const emit = defineEmits<{ set: [value: Value] }>()
 
 const id = useId()
+const file = computed(() => (value instanceof File ? value : undefined))
 const label = computed(() => v(`fields.${field.words ?? field.name}.label`))
 const hint = computed(() => optional(`fields.${field.words ?? field.name}.hint`))
 const control = computed(() => ({
@@ -83,12 +84,7 @@ function generate(): void {
       :value="String(value)"
       @set="emit('set', $event)"
     />
-    <FileControl
-      v-else-if="field.type === 'file'"
-      :control
-      :file="value as File | undefined"
-      @set="emit('set', $event)"
-    />
+    <FileControl v-else-if="field.type === 'file'" :control :file @set="emit('set', $event)" />
     <textarea v-else-if="field.type === 'secret' || field.type === 'notes'" v-bind="typed" rows="2" />
     <input
       v-else-if="field.type !== 'check'"
