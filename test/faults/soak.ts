@@ -11,6 +11,9 @@ const [secrets, faults] = ['secrets', 'faults'].map((name) => {
   return process.exit(2)
 })
 
+// Only a proper exit stops the servers and removes their folders.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130))
+
 async function soak([name, startRig]) {
   const onFault = (turn, kind, count) => console.error(`${name}: fault ${turn} (${kind}), ${count} secrets`)
   const settings = { secrets, faults, seed: values.seed, clients: 32, largeEvery: 200, onFault }

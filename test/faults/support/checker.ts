@@ -5,7 +5,7 @@
 // - 'refused', when the request cannot have had an effect: no connection was made;
 // - 'unknown', when it may have: a 503, or a connection that broke;
 // - anything else, which is wrong in itself.
-// A fault is `{ start, end, strike? }`. A strike, `{ start, end, server? }`, is the moment at which it can
+// A fault is `{ start, end, strikes }`. A strike, `{ start, end, server? }`, is a moment at which it can
 // destroy replies. A graceful stop has none.
 import { COMMAND_TIMEOUT } from '../../../server/shares/redis/client.js'
 
@@ -16,12 +16,11 @@ const stepsOf = ({ steps }, op, outcome) => steps.filter((step) => step.op === o
 
 /** Being unknown is not enough: a read that starts in an outage must spend nothing. */
 function mayHaveLostItsReply(read, faults) {
-  const struck = ({ strike }) =>
-    strike && overlap(strike, read) && (strike.server ?? read.server) === read.server
+  const struck = (strike) => overlap(strike, read) && (strike.server ?? read.server) === read.server
   // An overloaded machine can be a fault of its own.
   const timedOutUnaided =
     read.end - read.start >= COMMAND_TIMEOUT && !faults.some((fault) => overlap(fault, read))
-  return faults.some(struck) || timedOutUnaided
+  return faults.some(({ strikes }) => strikes.some(struck)) || timedOutUnaided
 }
 
 function judgePlain(secret, faults) {

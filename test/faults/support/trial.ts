@@ -17,11 +17,11 @@ export async function runTrial(rig, { secrets, faults: faultCount, onFault = () 
   for (let turn = 1; turn <= faultCount; turn++) {
     // The load must be flowing again, however far it got during the last fault.
     await progress(Math.max((turn * secrets) / (faultCount + 1), load.count() + 20))
-    const fault = { kind: kinds[(turn - 1) % kinds.length], start: performance.now() }
+    const fault = { kind: kinds[(turn - 1) % kinds.length], start: performance.now(), strikes: [] }
     async function strike(act, server = undefined) {
       const start = performance.now()
       await act()
-      fault.strike = { start, end: performance.now(), server }
+      fault.strikes.push({ start, end: performance.now(), server })
     }
     await rig.faults[fault.kind](strike, random, load)
     await rig.ready()

@@ -1,0 +1,50 @@
+import { expect, test } from 'vitest'
+import { check } from './support/checker.js'
+
+/** Server 0 is killed at 10, and a graceful stop takes from 50 to 60. */
+const FAULTS = [
+  { start: 10, end: 20, strikes: [{ start: 10, end: 11, server: 0 }] },
+  { start: 50, end: 60, strikes: [] },
+]
+
+/** Steps are written `op outcome start end [server]`. */
+function verdict(secret, history) {
+  const steps = history.split(', ').map((step) => {
+    const [op, outcome, start, end, server = 0] = step.split(' ')
+    return { op, outcome, start: Number(start), end: Number(end), server: Number(server) }
+  })
+  return Object.keys(check({ secrets: [{ ...secret, steps }], faults: FAULTS }).verdicts)[0]
+}
+
+test.each([
+  ['delivered', 'get ok 1 4, get gone 2 3'],
+  ['delivered', 'get unknown 9 11, get ok 21 22'],
+  ['spent in flight', 'get unknown 9 11, get gone 21 22'],
+  ['read too often', 'get ok 1 2, get ok 30 31'],
+  ['missing for a time', 'get gone 1 2, get ok 3 4'],
+  ['garbled', 'get garbled 1 2'],
+  ['answered with 500', 'get 500 1 2, get ok 3 4'],
+  ['lost', 'get gone 21 22'],
+  ['lost', 'get refused 9 11, get gone 21 22'],
+  ['lost', 'get unknown 9 11 1, get gone 21 22'],
+  ['lost', 'get unknown 12 13, get gone 21 22'],
+  ['lost', 'get unknown 49 55, get gone 61 62'],
+  ['lost', 'get gone 1 2, get unknown 9 11'],
+])('a plain secret is %s after: %s', (expected, history) => {
+  expect(verdict({ kind: 'plain' }, history)).toBe(`plain ${expected}`)
+})
+
+test.each([
+  ['delivered', 'claim unknown 9 11, claim ok 21 22, download ok 23 24', 'read', 1],
+  ['burned', 'claim unknown 9 11, burn ok 21 22, claim gone 23 24', 'read', 1],
+  ['burned', 'claim ok 1 2, burn ok 3 5, download gone 4 6', 'read', 1],
+  ['read too often', 'claim ok 1 2, claim ok 1 2', 'read', 1],
+  ['read after its burn', 'claim ok 1 2, burn ok 3 4, download ok 5 6', 'read', 1],
+  ['lost', 'claim unknown 9 11, claim gone 21 22', 'read', 1],
+  ['lost', 'claim ok 1 2, download gone 3 4, burn ok 5 6', 'read', 1],
+  ['lost', 'upload gone 1 2, burn ok 3 4', 'burned', 0],
+  ['wrong receipt', 'claim ok 1 2', 'waiting', 0],
+  ['wrong receipt', 'burn ok 1 2', 'read', 1],
+])('a share of one read is %s after: %s', (expected, history, state, reads) => {
+  expect(verdict({ kind: 'share', reads: 1, receipt: { state, reads } }, history)).toBe(`share ${expected}`)
+})
