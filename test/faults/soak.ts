@@ -12,11 +12,22 @@ const [secrets, faults] = ['secrets', 'faults'].map((name) => {
 })
 
 // Only a proper exit stops the servers and removes their folders.
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => process.exit(130))
+process.on('SIGINT', () => process.exit(130))
+// A run that is told to end early still checks what it has.
+const early = new AbortController()
+process.on('SIGTERM', () => early.abort())
 
 async function soak([name, startRig]) {
   const onFault = (turn, kind, count) => console.error(`${name}: fault ${turn} (${kind}), ${count} secrets`)
-  const settings = { secrets, faults, seed: values.seed, clients: 32, largeEvery: 200, onFault }
+  const settings = {
+    secrets,
+    faults,
+    seed: values.seed,
+    clients: 32,
+    largeEvery: 200,
+    onFault,
+    signal: early.signal,
+  }
   return [name, await runTrial(await startRig(), settings)]
 }
 

@@ -6,17 +6,21 @@ import { seeded, startLoad } from './load.js'
  * Puts a rig under load, deals it its faults in turn, evenly spread over at least `secrets` secrets, and checks
  * the history. The seed fixes the choices, but not how the processes interleave.
  */
-export async function runTrial(rig, { secrets, faults: faultCount, onFault = () => {}, ...settings }) {
+export async function runTrial(
+  rig,
+  { secrets, faults: faultCount, onFault = () => {}, signal, ...settings },
+) {
   const random = seeded(`faults ${settings.seed}`)
   const kinds = Object.keys(rig.faults)
   const faults = []
   await rig.ready()
   const load = startLoad(rig.ports, settings)
-  const progress = (target) => waitFor('the load', () => load.count() >= target, 600_000)
+  const progress = (target) => waitFor('the load', () => load.count() >= target || signal?.aborted, 600_000)
 
   for (let turn = 1; turn <= faultCount; turn++) {
     // The load must be flowing again, however far it got during the last fault.
     await progress(Math.max((turn * secrets) / (faultCount + 1), load.count() + 20))
+    if (signal?.aborted) break
     const fault = { kind: kinds[(turn - 1) % kinds.length], start: performance.now(), strikes: [] }
     async function strike(act, server = undefined) {
       const start = performance.now()
