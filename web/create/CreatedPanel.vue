@@ -1,14 +1,13 @@
 <!-- A new link and what becomes of it. The slot holds the button that leads on. -->
 <script setup lang="ts">
 import { computed, ref } from 'vue'
-import AppIcon from '../components/AppIcon.vue'
 import CopyField from '../components/CopyField.vue'
+import QrButton from '../components/QrButton.vue'
 import ScreenHeading from '../components/ScreenHeading.vue'
 import { t } from '../i18n/index.js'
 import { lazy } from '../lazy.js'
 import LinkStatus from '../links/LinkStatus.vue'
 import { findLink, isOver } from '../links/sentLinks.js'
-import { settings } from '../settings.js'
 import type { SharedSecret } from './draft.js'
 
 const QrCode = lazy(() => import('../components/QrCode.vue'))
@@ -46,15 +45,7 @@ const showQr = ref(false)
     </details>
 
     <div class="row fill">
-      <button
-        v-if="!settings.disableQRSupport && !over"
-        type="button"
-        class="button"
-        :aria-expanded="showQr"
-        @click="showQr = !showQr"
-      >
-        <AppIcon name="qr" />{{ t('common.qr') }}
-      </button>
+      <QrButton v-if="!over" v-model="showQr" />
       <slot />
     </div>
     <QrCode v-if="showQr && !over" :text="shared.link" />

@@ -31,7 +31,7 @@ async function save(): Promise<void> {
         >{{ ' ' }}</template
       ></code
     >
-    <div class="row">
+    <div class="row fill">
       <button type="button" class="button" data-testid="download-ciphertext" @click="save">
         <AppIcon name="download" />{{ t('common.download') }}
       </button>

@@ -6,9 +6,9 @@ import CopyButton from '../components/CopyButton.vue'
 import FormField from '../components/FormField.vue'
 import NoticeBox from '../components/NoticeBox.vue'
 import { PRIVATE_FIELD } from '../components/privateField.js'
+import QrButton from '../components/QrButton.vue'
 import QrCode from '../components/QrCode.vue'
 import { t } from '../i18n/index.js'
-import { settings } from '../settings.js'
 import { answerCopy, download } from '../takeAway.js'
 
 /** Bytes. A denser code is more than a phone can read off a screen. */
@@ -64,15 +64,7 @@ function copyWholeExactly(event: ClipboardEvent): void {
       <button type="button" class="button" @click="download('secret.txt', text)">
         <AppIcon name="download" />{{ t('common.download') }}
       </button>
-      <button
-        v-if="fitsQr && !settings.disableQRSupport"
-        type="button"
-        class="button"
-        :aria-expanded="showQr"
-        @click="showQr = !showQr"
-      >
-        <AppIcon name="qr" />{{ t('common.qr') }}
-      </button>
+      <QrButton v-if="fitsQr" v-model="showQr" />
       <button type="button" class="button" @click="toggleHidden">
         <AppIcon :name="hidden ? 'eye' : 'eyeOff'" />{{ t(hidden ? 'common.show' : 'common.hide') }}
       </button>
