@@ -18,8 +18,9 @@ function withoutValues(message: string): string {
   })
 }
 
-/** ots-cli's one switch can also be given a value. */
-function spellOutSwitch(argument: string): string[] {
+/** ots-cli takes `=` after a short flag, and a value for its one switch. */
+function spellOut(argument: string): string[] {
+  if (/^-[fuH]=/.test(argument)) return [argument.slice(0, 2), argument.slice(3)]
   const [, value] = /^--no-text=(true|false)$/.exec(argument) ?? []
   if (!value) return [argument]
   return value === 'true' ? ['--no-text'] : []
@@ -53,7 +54,7 @@ addVaultCommands(program)
 addServeCommand(program)
 
 try {
-  await program.parseAsync(process.argv.flatMap(spellOutSwitch))
+  await program.parseAsync(process.argv.flatMap(spellOut))
 } catch (error) {
   log('panic', `readonce: ${describe(error)}`)
   const { advice, code } = error as { advice?: string; code?: string }

@@ -1,5 +1,5 @@
 // What lets a failed `fetch` be run again: the claim of a share, or the ciphertext of a plain secret.
-import { open, rm, stat } from 'node:fs/promises'
+import { open, rename, rm, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Bytes, ByteSource } from '../shared/bytes.js'
 import type { ReaderMemory, SavedClaim } from '../shared/client/types.js'
@@ -12,6 +12,10 @@ import { log, print } from './terminal.js'
 
 const ciphertextName = (id: string): string => `secret-${digest(id).slice(0, 8)}.enc`
 
+async function sourceAt(path: string): Promise<ByteSource> {
+  return { size: (await stat(path)).size, read: () => readChunks(path) }
+}
+
 function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0)
@@ -20,11 +24,15 @@ function isRunning(pid: number): boolean {
   }
 }
 
+interface Spooled {
+  /** How many bytes the file has. */
+  written: number
+  overflow: Bytes[]
+  size: number
+}
+
 /** Writes to the file for as long as the disk takes it, and holds the rest in memory. */
-async function spool(
-  path: string,
-  chunks: AsyncIterable<Bytes>,
-): Promise<{ source: ByteSource; onDisk: boolean }> {
+async function spool(path: string, chunks: AsyncIterable<Bytes>): Promise<Spooled> {
   const file = await open(path, 'wx', 0o600).catch(() => undefined)
   const overflow: Bytes[] = []
   let [size, written] = [0, 0]
@@ -40,19 +48,15 @@ async function spool(
   } finally {
     await file?.close()
   }
-  async function* read(): AsyncGenerator<Bytes> {
-    if (written > 0) yield* readChunks(path)
-    yield* overflow
-  }
-  return { source: { size, read }, onDisk: written === size }
+  return { written, overflow, size }
 }
 
 export class DiskMemory implements ReaderMemory {
   /** Whether running the command again would resume a download. */
   holdsClaim = false
-  private fetched?: { id: string; source: ByteSource; draft?: string }
-  /** The ciphertext that an earlier run left. */
-  private earlier?: string
+  private fetched?: ByteSource
+  /** The file that holds the ciphertext, from this run or an earlier one. */
+  private kept?: string
 
   constructor(private readonly inbox: Inbox) {}
 
@@ -72,40 +76,47 @@ export class DiskMemory implements ReaderMemory {
   }
 
   async loadCiphertext(id: string): Promise<ByteSource | undefined> {
-    if (this.fetched) return this.fetched.source
+    if (this.fetched) return this.fetched
     const path = join(this.inbox.folder, ciphertextName(id))
-    const stats = await stat(path).catch(() => undefined)
-    if (!stats) return undefined
-    this.earlier = path
-    return { size: stats.size, read: () => readChunks(path) }
+    const source = await sourceAt(path).catch(() => undefined)
+    if (source) this.kept = path
+    return source
   }
 
   async saveCiphertext(id: string, chunks: AsyncIterable<Bytes>): Promise<ByteSource> {
     const draft = this.inbox.draftPath()
-    const { source, onDisk } = await spool(draft, chunks)
-    this.fetched = { id, source, draft: onDisk ? draft : undefined }
-    return source
+    const { written, overflow, size } = await spool(draft, chunks)
+    // Named at once, so that the next run finds it even if this one is killed or its terminal closes.
+    if (written === size)
+      this.kept = await this.inbox.deliver(draft, ciphertextName(id)).catch(() => undefined)
+    const path = this.kept ?? draft
+    async function* read(): AsyncGenerator<Bytes> {
+      if (written > 0) yield* readChunks(path)
+      yield* overflow
+    }
+    return (this.fetched = { size, read })
   }
 
   async forget(id: string): Promise<void> {
     if (this.holdsClaim || (await this.loadClaim(id))) await forgetRecord('claims', id)
-    if (this.earlier) await rm(this.earlier, { force: true })
+    if (this.kept) await rm(this.kept, { force: true })
     this.holdsClaim = false
-    this.fetched = this.earlier = undefined
+    this.fetched = this.kept = undefined
   }
 
-  /** After a failure, puts a fetched ciphertext where it lasts. Gives its path, or `-` if it was printed. */
+  /** After a failure, gives the path of a fetched ciphertext, or prints it for want of a file and gives `-`. */
   async rescue(): Promise<string | undefined> {
-    if (!this.fetched) return this.earlier
-    const { id, source } = this.fetched
-    const draft = (await this.tidyCopy(source).catch(() => undefined)) ?? this.fetched.draft
-    const path = draft && (await this.inbox.deliver(draft, ciphertextName(id)).catch(() => undefined))
-    if (path) return path
-    for await (const chunk of source.read()) await print(chunk)
+    if (this.kept) {
+      await this.tidyForOpenssl(this.kept).catch(() => {})
+      return this.kept
+    }
+    if (!this.fetched) return undefined
+    for await (const chunk of this.fetched.read()) await print(chunk)
     return '-'
   }
 
-  private async tidyCopy(source: ByteSource): Promise<string | undefined> {
-    return (await sampleFile(source)) && (await storeFile(this.inbox, rearmor(source))).content
+  private async tidyForOpenssl(path: string): Promise<void> {
+    const source = await sourceAt(path)
+    if (await sampleFile(source)) await rename((await storeFile(this.inbox, rearmor(source))).content, path)
   }
 }

@@ -102,8 +102,7 @@ describe('create', () => {
       'error',
       'create',
       ...flags,
-      '-u',
-      'me:p:w',
+      '-u=me:p:w',
       '-H',
       'X-A: 1, 2,X-B: 3',
     ])
@@ -313,6 +312,14 @@ describe('on a terminal', () => {
     expect(await fetching.exited).toBe(0)
     expect(fetching.output()).toContain('piped\\x1b[2J')
     expect(creating.output() + fetching.output()).not.toMatch(/sesame|barley/)
+  })
+
+  test('a plain secret outlasts a terminal that closes while its key is asked for', async () => {
+    const link = await postPlain(server.url, opensslEnc('kept', 'right', '-a'))
+    const fetching = onTerminal(['fetch', `${link}|wrong`], { env, cwd })
+    await fetching.answer('Key or whole link', '')
+    await fetching.stop('SIGKILL')
+    expect(await cli(['fetch', `${link}|right`])).toMatchObject({ code: 0, stdout: 'kept\n' })
   })
 
   test('progress shows bytes and time left', async () => {
