@@ -76,15 +76,17 @@ export async function readBody({ body }: Reply, limit = MAX_REPLY_SIZE): Promise
   return chunks.length === 1 && chunks[0] ? chunks[0] : concat(chunks)
 }
 
-async function refusal(reply: Reply): Promise<ReadonceError<string>> {
+async function refusal(reply: Reply, path: string): Promise<ReadonceError<string>> {
   const { status } = reply
   const { code, error } = parseJson(await readBody(reply, MAX_FAILURE_SIZE)) ?? {}
   const details = { status, retryAfter: Number(reply.header('retry-after')) || undefined }
   if (typeof code === 'string' && typeof error === 'string') return new ReadonceError(code, error, details)
+  // Some proxies say 404 while the server restarts. That must not pass for its word that a share is gone.
+  const isAway = status === 404 && path.startsWith('api/shares/')
   const known = CODE_BY_STATUS[status]
-  if (known) return failure(known, undefined, details)
+  if (known && !isAway) return failure(known, undefined, details)
   return failure(
-    status >= 500 ? 'unreachable' : 'bad_reply',
+    isAway || status >= 500 ? 'unreachable' : 'bad_reply',
     `The server answered with HTTP ${status}.`,
     details,
   )
@@ -145,7 +147,7 @@ async function attempt<Result>(
     const raw = await awaitNetwork(sending, request.timeout ?? SILENCE_MS)
     const reply = { ...raw, body: watched(raw.body[Symbol.asyncIterator]()) }
     if (reply.status < 300) return await consume(reply)
-    const error = await refusal(reply)
+    const error = await refusal(reply, request.path)
     // The server may have said no while the body was still on its way.
     if (body) abort()
     throw error
@@ -182,13 +184,17 @@ export async function exchange<Result>(
   consume: (reply: Reply) => Promise<Result>,
 ): Promise<Result> {
   const url = normalizeInstance(instance) + request.path
-  let deadline: number | undefined
+  let failingSince: number | undefined
   for (let backOff = 100; ; backOff = Math.min(backOff * 2, MAX_PAUSE_MS)) {
     try {
       return await attempt(url, options, request, consume)
     } catch (error) {
-      deadline ??= Date.now() + (options.retryFor ?? DEFAULT_RETRY_MS)
-      if (!isFailure(error) || !mayPass(error) || Date.now() >= deadline) throw error
+      if (!isFailure(error) || !mayPass(error)) throw error
+      failingSince ??= Date.now()
+      // A 404 may just as well be there to stay.
+      const { retryFor = DEFAULT_RETRY_MS } = error.details.status === 404 ? briefly(options) : options
+      const deadline = failingSince + retryFor
+      if (Date.now() >= deadline) throw error
       options.onRetry?.()
       const wanted = Math.max(backOff * (0.5 + Math.random() / 2), (error.details.retryAfter ?? 0) * 1000)
       await pause(Math.min(wanted, deadline - Date.now()), options.signal)

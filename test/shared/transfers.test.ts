@@ -84,6 +84,22 @@ describe('a transfer', () => {
     expect((await receiptOf(made)).readAt).toHaveLength(1)
   })
 
+  test("is not ended by a proxy's own 404 while the server is away", async () => {
+    const made = await send()
+    const away = { status: 404, body: '404 page not found' }
+    const faults = ['cut-after', away]
+    proxy.rule = ({ method, path }) =>
+      method === 'POST' && path.endsWith('/claim') ? faults.shift() : undefined
+    const memory = volatileMemory()
+    await expectWhole(await (await peekSecret(made.link, { memory })).open())
+
+    const pending = await peekSecret(made.link, { memory, retryFor: 0 })
+    proxy.rule = () => away
+    expect(await codeOf(pending.open())).toBe('unreachable')
+    expect(await memory.loadClaim(made.id)).toBeDefined()
+    expect(await codeOf(getReceipt({ ...made, instance: proxy.url, retryFor: 0 }))).toBe('unreachable')
+  })
+
   test('that is cancelled on the way up burns what was sent', async () => {
     const cancel = new AbortController()
     proxy.rule = ({ method }) => (method === 'PUT' ? (cancel.abort(), 'cut-before') : undefined)
@@ -146,7 +162,11 @@ describe('tampering', () => {
       onPart(1, () => ({ alter: (body) => Buffer.concat([body, body]) })),
       'tampered',
     ],
-    ['a part that is withheld', onPart(2, () => ({ status: 404 })), 'claim_lapsed'],
+    [
+      'a part that is withheld',
+      onPart(2, () => ({ status: 404, body: '{"code":"not_found","error":"None."}' })),
+      'claim_lapsed',
+    ],
     ['a dropped last part', onPeek((reply) => ({ ...reply, size: 2 * PART_SIZE })), 'tampered'],
     ['an extra part', onPeek((reply) => ({ ...reply, size: reply.size + PART_SIZE })), 'tampered'],
     ['another salt', onPeek((reply) => ({ ...reply, salt: '00'.repeat(8) })), 'tampered'],
