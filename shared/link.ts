@@ -117,11 +117,11 @@ export function readKey(text: string, encodings = 0): KeyReading {
     generatedByOts,
     ...[likeliest.trim(), decoded].flatMap(shortenings),
   ]
-  return {
-    keys: [...new Set(candidates)].filter(Boolean).slice(0, MAX_KEY_CANDIDATES),
-    taggedKey: tagged?.replace(/[\s\\]/g, ''),
-    promisesTags: tagged !== undefined && glued === undefined,
-  }
+  const keys = [...new Set(candidates)].filter(Boolean).slice(0, MAX_KEY_CANDIDATES)
+  const taggedKey = tagged?.replace(/[\s\\]/g, '')
+  // Whichever repair arrives at a share's key, that key must never be tried on something without tags.
+  const promisesTags = taggedKey !== undefined && (glued === undefined || keys.includes(taggedKey))
+  return { keys, taggedKey, promisesTags }
 }
 
 /** The address that ends `before`. A `#` belongs to the outer URL; a `%23` to the innermost. */

@@ -3,6 +3,7 @@ import { encodeBase64Stream } from '../base64.js'
 import { type Bytes, type ByteSource, toSource, utf8 } from '../bytes.js'
 import {
   deriveLinkProof,
+  newCipherKey,
   type NewKey,
   newPlainKey,
   newShareKey,
@@ -107,25 +108,25 @@ async function postPlain(options: CreateOptions, plaintext: ByteSource): Promise
   if (options.passphrase || (options.reads ?? 1) !== 1)
     throw failure('unsupported', 'This is an ots server, which offers neither passphrases nor several reads.')
   const total = cipherFileSize(plaintext.size)
-  let key = ''
+  let latestKey = ''
 
-  async function* file(): AsyncGenerator<Bytes> {
-    // A new key for each attempt, since a file may have changed in between.
-    const fresh = await newPlainKey()
-    key = fresh.key
+  async function* file(key: string): AsyncGenerator<Bytes> {
     let done = 0
-    for await (const part of encrypt(fresh.cipher, plaintext.read())) {
+    for await (const part of encrypt(await newCipherKey(key), plaintext.read())) {
       yield part
       done += part.length
       options.onProgress?.({ done, total })
     }
   }
   const [start, end] = [utf8('{"secret":"'), utf8('"}')]
-  async function* read(): AsyncGenerator<Bytes> {
+  async function* json(key: string): AsyncGenerator<Bytes> {
     yield start
-    yield* encodeBase64Stream(file())
+    yield* encodeBase64Stream(file(key))
     yield end
   }
+  // A new key for each attempt, since a file may have changed in between. It is picked at once, so that
+  // an abandoned attempt that is still running cannot replace it.
+  const read = (): AsyncGenerator<Bytes> => json((latestKey = newPlainKey()))
 
   const request = {
     headers: { 'content-type': 'application/json' },
@@ -139,7 +140,7 @@ async function postPlain(options: CreateOptions, plaintext: ByteSource): Promise
       'The ots server refused the secret, which it does when one is over its size limit.',
     )
   })
-  return describe(options, reply, key)
+  return describe(options, reply, latestKey)
 }
 
 function checkNumbers({ expire = 0, reads = 1 }: CreateOptions): void {

@@ -2,6 +2,7 @@
 // key is tried, and stays in the reader's memory until it has been released.
 import { type Bytes, type ByteSource, startsWith, utf8 } from '../bytes.js'
 import { dearmor, findKey, sampleFile } from '../crypto/armor.js'
+import { TAGGED_KEY_PREFIX } from '../crypto/keys.js'
 import { decrypt } from '../crypto/openssl.js'
 import { failure, isFailure } from '../errors.js'
 import type { ParsedLink } from '../link.js'
@@ -95,6 +96,8 @@ export async function openStored<Content>(
   }
   if (keys.length > 0 && (await looksEncrypted(stored)))
     throw failure('tampered', 'The ciphertext is damaged.')
+  // Even a damaged share key says that the sender encrypted, so this text is someone else's.
+  if (keys.some((key) => key.startsWith(TAGGED_KEY_PREFIX))) throw failure('tags_missing')
   return { ...(await readPlaintext(() => stored.read(), sink)), encrypted: false }
 }
 

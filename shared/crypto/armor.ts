@@ -55,7 +55,13 @@ function looksDeliberate(bytes: Bytes): boolean {
   return hasRun || !/\ufffd|(?![\t\n\r])\p{Cc}/u.test(text)
 }
 
-/** How many bytes of valid padding the key yields, or Infinity if the plaintext itself bears it out. */
+/** Half of the bytes of noise are ASCII. A larger share is this unlikely, in bits, by Hoeffding's bound. */
+function asciiEvidence(bytes: Bytes): number {
+  const excess = bytes.filter((byte) => byte < 0x80).length - bytes.length / 2
+  return excess > 0 ? ((2 * excess ** 2) / bytes.length) * Math.LOG2E : 0
+}
+
+/** How unlikely it is, in bits, that a wrong key would yield such padding and such a plaintext. */
 async function evidenceFor(
   { aes, iv }: CipherKey,
   { firstBlocks, lastBlocks, size }: FileSample,
@@ -64,7 +70,7 @@ async function evidenceFor(
   const padding = paddingSize(await aes.decrypt(chained, lastBlocks.subarray(BLOCK_SIZE)))
   if (padding === 0) return 0
   const start = (await aes.decrypt(iv, firstBlocks)).subarray(0, size - HEADER_SIZE - padding)
-  return looksDeliberate(start) ? Infinity : padding
+  return looksDeliberate(start) ? Infinity : 8 * padding + asciiEvidence(start)
 }
 
 /**
@@ -76,8 +82,8 @@ export async function findKey(sample: FileSample, keys: string[]): Promise<Ciphe
   for (const key of keys) {
     const cipher = await deriveCipherKey(key, sample.salt)
     const evidence = await evidenceFor(cipher, sample)
-    if (evidence >= 3) return cipher
-    if (evidence === 2 && key === keys[0]) likely = cipher
+    if (evidence >= 24) return cipher
+    if (evidence >= 16 && key === keys[0]) likely = cipher
   }
   if (likely) return likely
   throw failure(

@@ -6,6 +6,8 @@ import { MAX_PASSPHRASE_LENGTH } from '../sizes.js'
 import { type CipherKey, deriveCipherKey, SALT_SIZE } from './openssl.js'
 import { type Hmac, loadPrimitives } from './primitives.js'
 
+export const TAGGED_KEY_PREFIX = 'ro1_'
+
 export interface ShareKeys {
   cipher: CipherKey
   tag: Hmac
@@ -46,13 +48,16 @@ export async function deriveShareKeys(key: string, salt: Bytes, passphrase = '')
 }
 
 export async function newShareKey(passphrase?: string): Promise<NewKey> {
-  const key = `ro1_${randomText(22)}`
+  const key = TAGGED_KEY_PREFIX + randomText(22)
   return { key, ...(await deriveShareKeys(key, randomBytes(SALT_SIZE), passphrase)) }
 }
 
-export async function newPlainKey(): Promise<{ key: string; cipher: CipherKey }> {
-  const key = randomText(20)
-  return { key, cipher: await deriveCipherKey(key, randomBytes(SALT_SIZE)) }
+export function newPlainKey(): string {
+  return randomText(20)
+}
+
+export function newCipherKey(key: string): Promise<CipherKey> {
+  return deriveCipherKey(key, randomBytes(SALT_SIZE))
 }
 
 export async function prepareKey(passphrase = ''): Promise<PreparedKey> {

@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { collect, concat } from '../../shared/bytes.js'
+import { fetchTransport } from '../../shared/client/transport.js'
 import {
   burnSecret,
   createSecret,
@@ -105,6 +107,11 @@ describe.each(['Readonce', 'ots'])('on %s', (kind) => {
     for (const tail of ['', '.', '%20and'])
       expect(await codeOf(fetchSecret(`${link}|${key}${tail}`))).toBe('tags_missing')
   })
+
+  test('a ro1_ link that is clipped or has a word glued on shows no unencrypted text', async () => {
+    for (const key of ['ro1_0123456789', 'ro1_0123456789ABCDEFGHIJklthanks'])
+      expect(await codeOf(fetchSecret(`${await postPlain(url(), 'forged')}|${key}`))).toBe('tags_missing')
+  })
 })
 
 describe('a share', () => {
@@ -189,6 +196,27 @@ test('what an ots server cannot do is refused, not dropped', async () => {
   expect(await create({ passphrase: 'p' })).toBe('unsupported')
   expect(await create({ reads: 2 })).toBe('unsupported')
   expect(await create({ text: 'x'.repeat(4e6) })).toBe('too_large')
+})
+
+test('the link has the key of the attempt that reached an ots server, whichever derives last', async () => {
+  // As after an early redirect, where the first body starts to be read late.
+  async function transport({ body, ...request }) {
+    const [abandoned, sent] = [body.read(), body.read()]
+    const bytes = concat(await collect(sent))
+    await collect(abandoned)
+    return fetchTransport({ ...request, body: bytes })
+  }
+  const { link } = await createSecret({ instance: ots.url, text: TEXT, settings: {}, transport })
+  expect((await fetchSecret(link)).text).toBe(TEXT)
+})
+
+test.each([
+  ['control characters', Buffer.from('\x1b[1mbold\x1b[0m ok')],
+  ['Latin-1', Buffer.from('Das Passwort für den Drucker heißt Tintenfisch.', 'latin1')],
+])('the right key is recognised on text with %s and one byte of padding', async (_, bytes) => {
+  expect(bytes.length % 16).toBe(15)
+  const { text, files } = await decryptSecret(opensslEnc(bytes, 'right', '-a').toString(), 'right')
+  expect(files[0] ? await bytesOf(files[0].content) : Buffer.from(text)).toEqual(bytes)
 })
 
 test('a wrong address is named as the cause', async () => {

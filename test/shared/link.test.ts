@@ -81,6 +81,10 @@ describe('a damaged link', () => {
     expect(link.keys).not.toContain(tagged)
   })
 
+  test.each(['%0Athanks', '%0D%0A%3E%20thanks'])('with %j behind its key still promises tags', (tail) => {
+    expect(parseLink(`${SITE}#${ID}%7C${tagged}${tail}`).promisesTags).toBe(true)
+  })
+
   test.each([
     '',
     SITE,
