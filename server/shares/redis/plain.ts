@@ -64,7 +64,7 @@ export class PlainSecrets {
 
   async #putInPieces(id: string, text: Buffer, expiresAt: number): Promise<true> {
     const { connection, keys, now } = this.#context
-    const incoming = keys.of(id, 'incoming')
+    const [key, incoming] = [keys.plain(id), keys.of(id, 'incoming')]
     try {
       // Sized at once: growing it by APPEND would have Redis copy it again and again.
       await connection.send((client) =>
@@ -74,11 +74,14 @@ export class PlainSecrets {
         ]),
       )
       for (let start = 0; start < text.length; start += WRITE_SIZE) await this.#write(incoming, text, start)
-      const moved = await this.#move(incoming, keys.plain(id), lifetime(expiresAt, now()))
-      if (moved?.[0] !== text.length) throw failure('storage_unavailable')
+      const moved = await this.#move(incoming, key, lifetime(expiresAt, now()))
+      // The size was right from the start, so it does not show that the last write is there.
+      const end = await this.#range(key, text.length - SEAM_SIZE, SEAM_SIZE)
+      if (moved?.[0] !== text.length || !end.equals(text.subarray(-SEAM_SIZE)))
+        throw failure('storage_unavailable')
       return true
     } catch (error) {
-      void this.#erase(incoming)
+      for (const unwanted of [incoming, key]) void this.#erase(unwanted)
       throw error
     }
   }

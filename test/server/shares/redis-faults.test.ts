@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
+import { Connection } from '../../../server/shares/redis/connection.js'
 import { freePort, waitFor } from '../../support/processes.js'
 import { expectOutcome, hex32, isReady, makeShare, startApi, tally } from './support/api.js'
 import { startCluster, startInspectedRedis, startReplicated, startSentinel } from './support/redis.js'
@@ -93,6 +94,19 @@ test('at maxmemory new secrets get 507, while existing ones open, count attempts
 
   await client.config('SET', 'maxmemory', '0')
   await api.store('x')
+})
+
+test('a large secret whose last write a failover has lost is refused, and not kept with a hole', async () => {
+  const { client, env } = await startInspectedRedis()
+  const api = await startApi({ env })
+  // In a cluster, the script that ends the upload can be redirected to a promoted replica.
+  const run = vi.spyOn(Connection.prototype, 'run').mockImplementationOnce(async function (...script) {
+    run.mockRestore()
+    await client.setrange(script[1][0], 2 ** 20, Buffer.alloc(1000))
+    return this.run(...script)
+  })
+  await expectOutcome(api.post('x'.repeat(2 ** 20 + 1000)), UNAVAILABLE)
+  await waitFor('its erasure', async () => (await client.dbsize()) === 0)
 })
 
 describe('waiting for replicas', () => {
