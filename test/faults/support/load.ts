@@ -21,7 +21,7 @@ export function seeded(seed) {
 async function storePlain(call, random, large) {
   const secret = { kind: 'plain', steps: [] }
   const offset = random(PART_SIZE)
-  const size = large ? PIECE_SIZE + 1 + random(2 * PIECE_SIZE) : 16 + random(2000)
+  const size = large ? PIECE_SIZE + 1 + random(5 * PIECE_SIZE) : 16 + random(2000)
   const text = NOISE_TEXT.slice(offset, offset + size)
   const created = await call(secret.steps, 'create', 'POST /api/create', { json: { secret: text } })
   if (!created) return { secret }
