@@ -13,7 +13,8 @@ const INTERRUPTED = 130
 /** Commander quotes the word that it did not understand, which may be a link or a passphrase. */
 function withoutValues(message: string): string {
   return message.replace(/(unknown (?:option|command)) '([^]*)'/, (_, problem: string, word: string) => {
-    const [name = ''] = word.split('=')
+    // A value may follow a long flag after `=`, and a short one directly.
+    const name = /^-[^-]|^[^=]*/.exec(word)?.[0] ?? ''
     return /^[a-z-]{1,24}$/i.test(name) ? `${problem} '${name}'` : problem
   })
 }

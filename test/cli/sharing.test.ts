@@ -136,6 +136,7 @@ describe('create', () => {
     [['--instance', 'example'], 'must be a URL'],
     [['--log-level', 'loud'], '--log-level must be'],
     [['--passphrase=marker'], "unknown option '--passphrase'"],
+    [['-pmarker'], "unknown option '-p'"],
     [['--ask-passphrase', 'marker'], 'too many arguments'],
   ])('%j fails with a sentence, and repeats no value', async (args, sentence) => {
     const result = await cli(['create', ...args], 'text')
