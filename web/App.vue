@@ -1,5 +1,4 @@
 <script setup lang="ts">
-import { watch } from 'vue'
 import NoticeBox from './components/NoticeBox.vue'
 import SiteFooter from './components/SiteFooter.vue'
 import SiteHeader from './components/SiteHeader.vue'
@@ -22,11 +21,6 @@ const insecure = !isSecureContext
 
 useTheme()
 useLeaveWarning(() => hasUnsavedFiles.value)
-
-// A look at another screen leaves an opened secret one step back. Moving on to a new one drops it.
-watch(route, ({ name }) => {
-  if ((name === 'create' || name === 'open') && !hasUnsavedFiles.value) revealed.value = undefined
-})
 </script>
 
 <template>
@@ -36,8 +30,8 @@ watch(route, ({ name }) => {
     <NoticeBox v-if="settings.notice" data-testid="notice">
       <p class="operator-notice" dir="auto">{{ settings.notice }}</p>
     </NoticeBox>
-    <NoticeBox v-if="hasUnsavedFiles && route.name !== 'secret'" tone="warning">
-      {{ t('revealed.unsaved') }} <a href="#/secret">{{ t('revealed.back') }}</a>
+    <NoticeBox v-if="revealed && route.name !== 'secret'" :tone="hasUnsavedFiles ? 'warning' : 'info'">
+      {{ hasUnsavedFiles ? t('revealed.unsaved') : '' }} <a href="#/secret">{{ t('revealed.back') }}</a>
     </NoticeBox>
 
     <ReadView v-if="route.name === 'open' || route.name === 'secret'" />

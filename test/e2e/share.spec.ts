@@ -132,8 +132,14 @@ test('files that are not yet saved are guarded against leaving', async ({ page, 
   await (await asked).dismiss()
 
   await downloadFrom(page.getByTestId('attachment'))
-  await page.getByRole('link', { name: 'New secret' }).click()
-  await page.getByTestId('secret-input').waitFor()
-  await page.goBack()
+  await page.reload()
   await expect(page.getByTestId('error')).toContainText('already been read')
+})
+
+test('a stray click does not lose an opened text', async ({ page, server }) => {
+  await reveal(page, (await share(server)).link)
+  await page.getByTestId('secret-output').waitFor()
+  await page.getByRole('link', { name: 'New secret' }).click()
+  await page.getByRole('link', { name: 'Back to the secret' }).click()
+  await expect(page.getByTestId('secret-output')).toHaveValue('hunter2')
 })
