@@ -6,7 +6,7 @@ import { scratchFolder } from '../support/processes.js'
 import { startServer } from '../support/readonce.js'
 
 export const MIB = 2 ** 20
-export const UNLIMITED = { RATE_LIMIT_CREATE: '0', RATE_LIMIT_READ: '0', LOG_REQUESTS: 'false' }
+const UNLIMITED = { RATE_LIMIT_CREATE: '0', RATE_LIMIT_READ: '0', LOG_REQUESTS: 'false' }
 
 export const percentile = (values, share) =>
   values.toSorted((a, b) => a - b)[Math.floor(values.length * share)]
