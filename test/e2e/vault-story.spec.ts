@@ -152,6 +152,36 @@ test('an admin edits and deletes users and safes, and is told what cannot be don
   await expect(link(page, 'db')).toBeVisible()
 })
 
+test('an edit does not give back a right that was taken away since the list was loaded', async ({
+  page,
+  vault,
+}) => {
+  const change = (path, input) => vault.admin.call(`POST /api/admin/${path}`, input)
+  const last = async (list) => (await vault.admin.call(`GET /api/admin/${list}`, {})).at(-1)
+  const { userId } = await vault.addUser('dana', { groupId: 1, admin: true })
+  const { groupId } = await change('group/add', { groupName: 'Ops', admin: true, ldapDn: 'cn=ops' })
+  const { uuid } = await change('token/add', { notes: 'deploy', superuser: true })
+
+  await enter(page, vault, '/admin/users')
+  await button(page, 'Edit dana').waitFor()
+  await change('user/edit', { userId, groupId: 2, admin: false })
+  await complete(page, 'Edit dana', { 'New password': 'new one' })
+  expect(await last('users')).toMatchObject({ groupId: 2, admin: false })
+
+  await goTo(page, 'Groups')
+  await button(page, 'Edit Ops').waitFor()
+  await change('group/edit', { groupId, admin: false, ldapGroup: false })
+  await complete(page, 'Edit Ops', { Name: 'Operations' })
+  expect(await last('groups')).toMatchObject({ groupName: 'Operations', admin: false, ldapDn: '' })
+
+  await page.goto(`${vault.url}/#/vault/admin/tokens`)
+  await button(page, 'Edit deploy').waitFor()
+  const narrowed = { superuser: false, allowedSubnets: ['10.0.0.0/8'] }
+  await change('token/edit', { uuid, ...narrowed })
+  await complete(page, 'Edit deploy', { Name: 'release' })
+  expect(await last('tokens')).toMatchObject({ notes: 'release', ...narrowed })
+})
+
 test('a directory group made in the page lets its members in, with no password to change', async ({
   page,
   serveVault,

@@ -2,7 +2,7 @@ import { generatePassword } from '../../../shared/random.js'
 import { MAX_DN_LENGTH } from '../../../shared/vault/limits.js'
 import type { Group, User } from '../../../shared/vault/records.js'
 import { plural } from '../../i18n/index.js'
-import { confirmation, defineForm, type Field, type Form } from '../forms/form.js'
+import { changesTo, confirmation, defineForm, type Field, type Form } from '../forms/form.js'
 import { v } from '../messages.js'
 import type { Tag } from '../parts/table.js'
 import { call, me } from '../session.js'
@@ -65,8 +65,7 @@ function editUserForm(all: Group[], user: User): Form {
     run: ({ password, groupId, admin }) =>
       call('POST /api/admin/user/edit', {
         userId: user.userId,
-        admin,
-        groupId: Number(groupId),
+        ...changesTo(user, { admin, groupId: Number(groupId) }),
         password: password || undefined,
       }),
   })
@@ -126,7 +125,7 @@ export const groups: Section = defineSection<Group, User[]>({
       run(values) {
         const settings = { ...values, ldapDn: values.ldapGroup ? values.ldapDn.trim() : '' }
         return group
-          ? call('POST /api/admin/group/edit', { ...settings, groupId: group.groupId })
+          ? call('POST /api/admin/group/edit', { ...changesTo(group, settings), groupId: group.groupId })
           : call('POST /api/admin/group/add', settings)
       },
     }),

@@ -5,7 +5,7 @@ import type { Grant, NewToken, Token } from '../../../shared/vault/records.js'
 import { formatDate } from '../../i18n/format.js'
 import { replaceRoute } from '../../router.js'
 import { entries, fullName } from '../entries/store.js'
-import { confirmation, defineForm, type Form, type Option } from '../forms/form.js'
+import { changesTo, confirmation, defineForm, type Form, type Option } from '../forms/form.js'
 import { v } from '../messages.js'
 import type { Cells } from '../parts/table.js'
 import { call } from '../session.js'
@@ -63,11 +63,15 @@ export function tokenForm(token?: Token): Form {
       const settings = {
         notes,
         superuser,
-        expiresAt,
         allowedSubnets: subnets.split(/[\s,;]+/).filter(Boolean),
       }
-      if (token) return call('POST /api/admin/token/edit', { ...settings, uuid: token.uuid })
-      newToken.value = await call('POST /api/admin/token/add', settings)
+      if (token)
+        return call('POST /api/admin/token/edit', {
+          ...changesTo(token, settings),
+          expiresAt,
+          uuid: token.uuid,
+        })
+      newToken.value = await call('POST /api/admin/token/add', { ...settings, expiresAt })
       location.hash = `${TOKENS_HREF}/${newToken.value.uuid}`
     },
   })

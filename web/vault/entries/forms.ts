@@ -7,7 +7,7 @@ import { MAX_NOTES_LENGTH, MAX_VALUE_SIZE } from '../../../shared/vault/limits.j
 import type { Entry } from '../../../shared/vault/records.js'
 import { valueField } from '../../../shared/vault/values.js'
 import { replaceRoute } from '../../router.js'
-import { confirmation, defineForm, type Field, type Form, type Option } from '../forms/form.js'
+import { changesTo, confirmation, defineForm, type Field, type Form, type Option } from '../forms/form.js'
 import { v } from '../messages.js'
 import { byName } from '../search.js'
 import { call, writableSafes } from '../session.js'
@@ -103,24 +103,19 @@ export function addEntryForm(safe?: number): Form {
 
 export function editEntryForm(entry: Entry): Form {
   const { secretId, deviceName, deviceCategory, userName } = entry
-  const before: Record<string, string> = { deviceName, deviceCategory, userName, notes: entry.notes ?? '' }
+  const before = { deviceName, deviceCategory, userName, notes: entry.notes ?? '' }
   return defineForm({
     id: 'editEntry',
     name: nameOf(entry),
     needsKey: true,
-    values: { ...NO_NAMES, ...before, ...NO_VALUE, kind: 'keep' },
+    values: { ...before, ...NO_VALUE, kind: 'keep' },
     fields: ({ kind }) => [
       ...nameFields(false, Boolean(deviceName)),
       ...valueFields(kind, ['keep', 'text', 'file'], true),
       NOTES,
     ],
     async run({ kind, secretValue, file, ...names }) {
-      // Only what was changed here is sent, so that a colleague's change to another field stays.
-      const changed = Object.entries(names).filter(([name, text]) => text !== before[name])
-      const changes = {
-        ...Object.fromEntries(changed),
-        ...(await typedContents(kind, { secretValue, file })),
-      }
+      const changes = { ...changesTo(before, names), ...(await typedContents(kind, { secretValue, file })) }
       if (Object.keys(changes).length > 0)
         noteSaved(await call('POST /api/secret/edit', { secretId, ...changes }))
     },

@@ -49,6 +49,13 @@ export function defineForm<Own extends Values>(form: Form<Own>): Form {
   return form
 }
 
+/** What an edit sends: only what was changed here, so that a colleague's change to another field stays. */
+export function changesTo<Own extends object>(before: NoInfer<Own>, after: Own): Partial<Own> {
+  const differs = ([name, value]: [string, unknown]): boolean =>
+    JSON.stringify(value) !== JSON.stringify(before[name as keyof Own])
+  return Object.fromEntries(Object.entries(after).filter(differs)) as Partial<Own>
+}
+
 /** A form without fields, for what cannot be undone. */
 export function confirmation(id: string, name: string, run: () => Promise<unknown>): Form {
   return { id, name, run, values: {}, danger: true }
