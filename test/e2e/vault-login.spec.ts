@@ -94,6 +94,40 @@ test('a login follows a changed password, a reload and a new tab, and signing ou
   await expect(page.locator('tbody')).toContainText('Sign out')
 })
 
+test('a new tab leaves the logins of the others as they are, and signing out ends each of them', async ({
+  page,
+  context,
+  vault,
+}) => {
+  await vault.addUser('dana')
+  await enter(page, vault)
+  await page.goto(`${vault.url}/livez`)
+  const danas = await context.newPage()
+  await enter(danas, vault, '', 'dana')
+  await page.goto(`${vault.url}/#/vault`)
+  await expect(title(page)).toHaveText('All entries')
+  const logins = () => Promise.all([page, danas].map(storedText))
+  const before = await logins()
+
+  const third = await context.newPage()
+  await third.goto(`${vault.url}/#/vault`)
+  await expect(title(third)).toHaveText('All entries')
+  expect(await logins()).toEqual(before)
+
+  await button(third, 'Sign out').click()
+  const signedOut = async () => new Set((await vault.events('logout')).map(({ actor }) => actor))
+  await expect.poll(signedOut).toEqual(new Set([ADMIN, 'dana']))
+})
+
+test('a proxy that forbids creating does not end a good login', async ({ page, serveVault }) => {
+  const vault = await serveVault({ env: { REQUIRE_LOGIN_TO_CREATE: 'true' } })
+  await page.route('**/api/isWritable', (route) => route.fulfill({ status: 403 }))
+  await page.goto(vault.url)
+  await signIn(page)
+  await expect(page.getByTestId('read-only')).toBeVisible()
+  await expect(button(page, 'Sign out')).toBeVisible()
+})
+
 test('after a change of key and a restart, only the new key unlocks, and a form waits meanwhile', async ({
   page,
   vault,

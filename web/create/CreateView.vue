@@ -16,19 +16,16 @@ const SignInToCreate = lazy(() => import('../vault/SignInToCreate.vue'))
 const needsLogin = Boolean(settings.requireLoginToCreate)
 const headers = shallowRef<Record<string, string>>()
 const { access, check } = useAccess(headers, needsLogin)
-
-function onRefused(): void {
-  if (needsLogin) access.value = 'denied'
-}
+const refusals = shallowRef(0)
 </script>
 
 <template>
-  <SignInToCreate v-if="needsLogin" :refused="access === 'denied'" @headers="headers = $event" />
+  <SignInToCreate v-if="needsLogin" :refusals @headers="headers = $event" />
 
   <CreatedPanel v-if="draft.shared" :shared="draft.shared" class="card">
     <button type="button" class="button" @click="draft.shared = undefined">{{ t('nav.create') }}</button>
   </CreatedPanel>
-  <CreateForm v-else-if="access === 'granted'" :headers @refused="onRefused" />
+  <CreateForm v-else-if="access === 'granted'" :headers @refused="refusals++" />
   <div v-else-if="access === 'denied'" class="card" data-testid="read-only">
     <ScreenHeading :title="t('create.readOnlyTitle')" icon="lock" home>{{
       t('create.readOnly')

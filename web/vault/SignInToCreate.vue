@@ -3,17 +3,15 @@ import { watch } from 'vue'
 import ScreenHeading from '../components/ScreenHeading.vue'
 import SignInForm from './account/SignInForm.vue'
 import { v } from './messages.js'
-import { authorization, expire, me, signOut, token } from './session.js'
+import { authorization, me, refreshMe, signOut, token } from './session.js'
 import './styles/index.css'
 
-const { refused } = defineProps<{ refused: boolean }>()
+const { refusals } = defineProps<{ refusals: number }>()
 const emit = defineEmits<{ headers: [headers: Record<string, string> | undefined] }>()
 
 watch(authorization, (headers) => emit('headers', headers), { immediate: true })
-watch(
-  () => refused,
-  () => refused && expire(),
-)
+// A refusal may come from a proxy, so the vault is asked whether the login has really ended.
+watch(() => refusals, refreshMe, { immediate: true })
 </script>
 
 <template>

@@ -15,6 +15,11 @@ const MAX_RECHECK_MS = 3_600_000
 // A login is gone with the last tab that holds it. Until then, tabs pass it to each other.
 const saved = slot<string>('sessionStorage', 'login')
 const otherTabs = new BroadcastChannel(`readonce:${instance}`)
+/** Counted, so that a login that was on its way from another tab cannot undo one. */
+let signOuts = 0
+
+type TabMessage = 'anyone?' | { kind: 'held' | 'begun' | 'ended'; token?: string }
+const tellTabs = (message: TabMessage): void => otherTabs.postMessage(message)
 
 export const token: Ref<string | undefined> = ref(saved.read())
 /** Outlasts an expired token, so that the same person can sign in again and carry on. */
@@ -66,14 +71,17 @@ export async function refreshMe(): Promise<void> {
 
 /** Sets both at once, so that nobody sees the screens of the user before them. */
 async function adopt(fresh: string): Promise<void> {
-  me.value = await clientWith(fresh).call('GET /api/me', {})
+  const earlier = signOuts
+  const user = await clientWith(fresh).call('GET /api/me', {})
+  if (signOuts !== earlier) return
+  me.value = user
   token.value = fresh
   ending.value = undefined
 }
 
 async function begin(fresh: string): Promise<void> {
   await adopt(fresh)
-  otherTabs.postMessage({ token: fresh })
+  tellTabs({ kind: 'begun', token: fresh })
 }
 
 export async function signIn(username: string, password: string): Promise<void> {
@@ -84,23 +92,28 @@ export async function changePassword(currentPassword: string, newPassword: strin
   await begin((await call('POST /api/password', { currentPassword, newPassword })).access_token)
 }
 
-export function expire(): void {
+function expire(): void {
   token.value = undefined
   ending.value = 'expired'
 }
 
-function forget(): void {
+/** A login that another tab is ending on the server is only forgotten. */
+async function end(endedElsewhere?: string): Promise<void> {
+  const own = token.value
+  signOuts++
   token.value = me.value = undefined
   ending.value = 'signedOut'
+  if (!own || own === endedElsewhere) return
+  await clientWith(own)
+    .call('POST /api/logout', {})
+    .catch((error: unknown) => {
+      if (!isFailure(error, 'login_required')) ending.value = 'unconfirmed'
+    })
 }
 
-export async function signOut(): Promise<void> {
-  const client = clientWith(token.value)
-  forget()
-  otherTabs.postMessage('signed out')
-  await client.call('POST /api/logout', {}).catch((error: unknown) => {
-    if (!isFailure(error, 'login_required')) ending.value = 'unconfirmed'
-  })
+export function signOut(): Promise<void> {
+  tellTabs({ kind: 'ended', token: token.value })
+  return end()
 }
 
 watch(token, (value) => saved.write(value), { flush: 'sync' })
@@ -113,11 +126,13 @@ watch(me, (user, _, onCleanup) => {
   onCleanup(() => clearInterval(timer))
 })
 
-otherTabs.onmessage = ({ data }: MessageEvent<'anyone?' | 'signed out' | { token: string }>) => {
-  if (data === 'signed out') forget()
-  else if (data === 'anyone?') return token.value && otherTabs.postMessage({ token: token.value })
-  else if (data.token !== token.value) adopt(data.token).catch(() => {})
+// Tabs can hold different logins: one that was away on another site missed what the others did.
+otherTabs.onmessage = ({ data }: MessageEvent<TabMessage>) => {
+  if (data === 'anyone?') return token.value && tellTabs({ kind: 'held', token: token.value })
+  if (data.kind === 'ended') return void end(data.token)
+  const wanted = data.kind === 'begun' || !token.value
+  if (wanted && data.token && data.token !== token.value) adopt(data.token).catch(() => {})
 }
 
 if (token.value) void refreshMe()
-else otherTabs.postMessage('anyone?')
+else tellTabs('anyone?')
