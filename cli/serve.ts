@@ -38,6 +38,17 @@ async function startServer(flags: Sources['flags']): Promise<void> {
   await serve(flags)
 }
 
+/** A signal to `npm start` ends the shell between npm and us, which on Debian does not pass it on. */
+function stopWithNpm(): void {
+  if (process.env.npm_package_name !== 'readonce' || process.env.npm_lifecycle_event !== 'start') return
+  const parent = process.ppid
+  const watch = setInterval(() => {
+    if (process.ppid === parent) return
+    clearInterval(watch)
+    process.kill(process.pid, 'SIGTERM')
+  }, 200).unref()
+}
+
 export function addServeCommand(program: Command, start = startServer): void {
   const command = program.command('serve').description('run the server').version(VERSION, '--version')
   const options = ROWS.filter(({ spec }) => !spec.noFlag).map((row) => [row.name, toOption(row)] as const)
