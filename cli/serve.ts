@@ -55,6 +55,7 @@ export function addServeCommand(program: Command, start = startServer): void {
   for (const [, option] of options) command.addOption(option)
 
   command.addHelpText('after', variablesHelp).action(async () => {
+    stopWithNpm()
     // With the globals, since the parent takes for itself any flag that both have.
     const given = command.optsWithGlobals<Record<string, string | true | undefined>>()
     const isSet = (key: string): boolean => command.getOptionValueSourceWithGlobals(key) === 'cli'
