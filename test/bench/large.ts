@@ -6,6 +6,7 @@ import { toolPath } from '../../scripts/tools.js'
 import { loadConfig } from '../../server/config/load.js'
 import { parseLink } from '../../shared/link.js'
 import { run, scratchFolder, waitFor } from '../support/processes.js'
+import { startRedis } from '../support/redis.js'
 import { BODY } from './api.js'
 import { cliCreate, cliFetch } from './cli.js'
 import { benchServer, MIB, percentile, postSecret, randomFile, report, timed } from './measure.js'
@@ -68,9 +69,13 @@ export async function benchGigabyte() {
 export async function benchLargeBodies() {
   const { maxSecretSize } = loadConfig({ env: {}, cwd: scratchFolder() }).config.customize
   const body = new Blob([`{"secret":"${'A'.repeat(maxSecretSize)}"}`])
-  const server = await benchServer()
-  const replies = await Promise.all(Array.from({ length: 10 }, () => postSecret(server.url, body)))
-  const stored = replies.filter(({ status }) => status === 201).length
-  const work = `Ten bodies of ${Math.round(maxSecretSize / MIB)} MiB at once, ${stored} stored: peak`
-  report(work, (await server.finish()).peakMib, 'MiB', { atMost: 1024 })
+  const redis = await startRedis()
+  for (const [store, env] of Object.entries({ disk: {}, Redis: { REDIS_URL: redis.url } })) {
+    const server = await benchServer(env)
+    const replies = await Promise.all(Array.from({ length: 10 }, () => postSecret(server.url, body)))
+    const stored = replies.filter(({ status }) => status === 201).length
+    const work = `${store}: ten bodies of ${Math.round(maxSecretSize / MIB)} MiB, ${stored} stored; peak`
+    report(work, (await server.finish()).peakMib, 'MiB', { atMost: 1024 })
+  }
+  await redis.stop()
 }
