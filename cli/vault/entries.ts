@@ -104,16 +104,19 @@ async function readValue({ file }: PutFlags): Promise<Bytes> {
 }
 
 export function put(name: string, flags: PutFlags): Promise<void> {
-  return signedIn(flags, async (vault) => {
+  return signedIn(flags, async (vault, isMachine) => {
     let uuid = await uuidOf(vault, name, flags)
     const value = await readValue(flags)
-    const fields = { userName: flags.userName, fileName: flags.file && basename(flags.file) }
+    const fields = {
+      userName: flags.userName,
+      fileName: flags.file && flags.file !== '-' ? basename(flags.file) : undefined,
+    }
     if (!uuid) {
       const names = { deviceName: name, deviceCategory: flags.category, safeName: flags.safe }
       ;({ uuid } = await vault
         .call('POST /api/secret/add', { ...names, ...fields, ...valueField(value) })
         .catch(explainSafe))
-    } else if (isUuid(name) && flags.userName === undefined) {
+    } else if (isMachine && flags.userName === undefined) {
       // The one route that a machine token may write to.
       await vault.upload(uuid, value)
     } else {

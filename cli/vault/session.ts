@@ -3,6 +3,7 @@ import { readTextFile } from '../../server/config/text-file.js'
 import { isFailure } from '../../shared/errors.js'
 import { VaultClient } from '../../shared/vault/client.js'
 import { vaultFailure } from '../../shared/vault/errors.js'
+import { isMachineToken } from '../../shared/vault/names.js'
 import { requestOptions } from '../connection.js'
 import type { InstanceFlags } from '../options.js'
 import { isInteractive, promptHidden, promptNew, readInput } from '../prompt.js'
@@ -40,11 +41,11 @@ function clientFor(flags: InstanceFlags, token?: string): VaultClient {
 /** Acts with a bearer token from `-H`, or else READONCE_TOKEN, or else the saved login. */
 export async function signedIn<Result>(
   flags: InstanceFlags,
-  work: (vault: VaultClient) => Promise<Result>,
+  work: (vault: VaultClient, isMachine: boolean) => Promise<Result>,
 ): Promise<Result> {
-  const hasOwn = /^bearer /i.test(requestOptions(flags).headers?.authorization ?? '')
-  const token = hasOwn ? undefined : (givenSecret('READONCE_TOKEN') ?? (await loadLogin(flags.instance)))
-  return work(clientFor(flags, token)).catch((error: unknown) => {
+  const [, own] = /^bearer +(\S+)/i.exec(requestOptions(flags).headers?.authorization ?? '') ?? []
+  const token = own ?? givenSecret('READONCE_TOKEN') ?? (await loadLogin(flags.instance))
+  return work(clientFor(flags, token), isMachineToken(token ?? '')).catch((error: unknown) => {
     if (isFailure(error, 'login_required')) error.message += ' Sign in with `readonce vault login USER`.'
     throw error
   })

@@ -121,13 +121,13 @@ export async function entryByUuid(
   return entry
 }
 
-/** Run after a change, within its transaction. Admins whom the directory could take away do not count. */
+/** Run after a change, within its transaction. Admins who depend on the directory do not count. */
 export async function requireAnAdmin(db: Db): Promise<void> {
   const admin = await db
     .selectFrom('vaultUsers')
     .innerJoin('vaultGroups', 'vaultGroups.id', 'groupId')
     .select('vaultUsers.id')
-    .where('ldapMapped', '=', 0)
+    .where('passwordHash', 'is not', null)
     .where((where) => where.or([where('vaultUsers.admin', '=', 1), where('vaultGroups.admin', '=', 1)]))
     .limit(1)
     .executeTakeFirst()

@@ -1,11 +1,12 @@
 import { ReadonceError } from '../../shared/errors.js'
 import type { AuditAction } from '../../shared/vault/actions.js'
+import { isMachineToken } from '../../shared/vault/names.js'
 import type { Input, Reply, RouteName } from '../../shared/vault/routes.js'
 import type { Clock } from '../context.js'
 import { type Actor, admit, type Audience, type Person, unauthorized } from './access.js'
 import { type Occurrence, recordEvents, type Target } from './audit.js'
 import type { Directory } from './login/directory.js'
-import { identifyMachine, isMachineToken } from './login/machine-tokens.js'
+import { identifyMachine } from './login/machine-tokens.js'
 import type { Sessions } from './login/sessions.js'
 import type { Keyring } from './sealing.js'
 import type { Store, Work } from './storage/store.js'
@@ -74,7 +75,7 @@ export class Call {
   /** Makes a change and records it, both or neither. */
   write<Result>(work: Work<Result>): Promise<Result> {
     return this.vault.store.write(async (db) => {
-      // A body can take long to arrive, and the caller may have lost their rights meanwhile.
+      // The caller may have lost their rights while this waited for its turn.
       await this.authorize(db)
       const result = await work(db)
       await this.recordSuccess(db)

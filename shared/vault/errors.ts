@@ -11,7 +11,7 @@ const VAULT_ERRORS = {
   duplicate: { status: 409, message: 'That already exists.' },
   ambiguous: { status: 409, message: 'More than one record matches.' },
   group_in_use: { status: 409, message: 'The group still has members. Move or delete them first.' },
-  last_admin: { status: 409, message: 'That would leave the vault without an administrator.' },
+  last_admin: { status: 409, message: 'That would leave the vault without a local administrator.' },
   already_unlocked: { status: 409, message: 'The vault is already unlocked.' },
   vault_locked: { status: 423, message: 'The vault is locked. An administrator has to unlock it.' },
   entry_damaged: { status: 500, message: 'The stored entry was altered or damaged, so it is not shown.' },

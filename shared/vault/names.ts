@@ -6,6 +6,10 @@ export function isUuid(text: string): boolean {
   return new RegExp(UUID_PATTERN).test(text)
 }
 
+export function isMachineToken(credential: string): boolean {
+  return /^[0-9a-f]{48}$/i.test(credential)
+}
+
 /**
  * Removes letter case the same way for every database and locale. Each character stays one character,
  * which the `_` wildcard relies on.
@@ -14,6 +18,8 @@ export function fold(text: string): string {
   const single = (changed: string, original: string): string =>
     [...changed].length === 1 ? changed : original
   return Array.from(text.normalize('NFC'), (character) => {
+    // The dotless ı is a letter of its own, which its capital would turn into i.
+    if (character === 'ı') return character
     const upper = single(character.toUpperCase(), character)
     return single(upper.toLowerCase(), upper)
   }).join('')

@@ -223,8 +223,8 @@ export const ROUTES = {
   'GET /api/admin/grants': route(
     'List grants',
     'token.list',
-    { token: optional(uuid), secret: optional(uuid) },
-    list(record.Grant),
+    { token: optional(uuid), secret: optional(uuid), ...page },
+    list(Type.Object({ grantId: id, ...record.Grant.properties })),
   ),
   'POST /api/admin/token/grant': route(
     'Set what a token may do with an entry',

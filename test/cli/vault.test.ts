@@ -88,7 +88,8 @@ test('share makes a one-time link of text or of a file, and is audited', async (
   await expect(fetchSecret(link)).rejects.toMatchObject({ code: 'already_read' })
 
   writeFileSync(join(cwd, 'ö.p12'), Buffer.of(0xff, 0))
-  await ok(['put', 'certificate', '--file', 'ö.p12', '--safe', 'Second'])
+  const { uuid } = await vault.addEntry('certificate', { fileName: 'old.p12' })
+  await ok(['put', uuid, '--file', 'ö.p12'])
   const { files } = await fetchSecret((await ok(['share', 'certificate'])).stdout.trim())
   expect([files[0].name, Buffer.from(await files[0].content.arrayBuffer())]).toEqual([
     'ö.p12',

@@ -4,7 +4,7 @@ import type { Updateable } from 'kysely'
 import { failure } from '../../../shared/errors.js'
 import { vaultFailure } from '../../../shared/vault/errors.js'
 import type { Grant, Token } from '../../../shared/vault/records.js'
-import type { Input } from '../../../shared/vault/routes.js'
+import type { Input, Reply } from '../../../shared/vault/routes.js'
 import { isSubnet } from '../../subnets.js'
 import { entryByUuid, noSuch } from '../access.js'
 import type { Call, Handlers } from '../call.js'
@@ -12,7 +12,7 @@ import { entryTarget } from '../entries/records.js'
 import { sha256 } from '../sealing.js'
 import { type Db, type RowOf, type Tables, toFlag } from '../storage/tables.js'
 import { parseTime, toTime } from '../time.js'
-import { describe } from './queries.js'
+import { describe, paged } from './queries.js'
 
 type TokenRow = RowOf<'vaultTokens'>
 
@@ -67,12 +67,16 @@ function findToken(db: Db, uuid: string): Promise<TokenRow> {
     .executeTakeFirstOrThrow(() => noSuch('token'))
 }
 
-async function listGrants(db: Db, { token, secret }: Input<'GET /api/admin/grants'>): Promise<Grant[]> {
+async function listGrants(
+  db: Db,
+  { token, secret, ...page }: Input<'GET /api/admin/grants'>,
+): Promise<Reply<'GET /api/admin/grants'>> {
   let query = db
     .selectFrom('vaultGrants')
     .innerJoin('vaultTokens', 'vaultTokens.id', 'tokenId')
     .innerJoin('vaultEntries', 'vaultEntries.id', 'entryId')
     .select([
+      'vaultGrants.id as grantId',
       'vaultTokens.uuid as token',
       'vaultEntries.uuid as secret',
       'deviceName',
@@ -82,7 +86,7 @@ async function listGrants(db: Db, { token, secret }: Input<'GET /api/admin/grant
     ])
   if (token) query = query.where('vaultTokens.uuid', '=', token)
   if (secret) query = query.where('vaultEntries.uuid', '=', secret)
-  const rows = await query.orderBy('vaultGrants.id').execute()
+  const rows = await paged(query, 'vaultGrants.id', page).execute()
   return rows.map((row) => ({ ...row, canRead: Boolean(row.canRead), canWrite: Boolean(row.canWrite) }))
 }
 

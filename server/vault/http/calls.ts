@@ -3,6 +3,7 @@ import type { FastifyError, FastifyReply, FastifyRequest, RouteShorthandOptions 
 import Type from 'typebox'
 import { isFailure, ReadonceError } from '../../../shared/errors.js'
 import type { AuditAction } from '../../../shared/vault/actions.js'
+import { isUuid } from '../../../shared/vault/names.js'
 import type { Guard } from '../../context.js'
 import type { Audience } from '../access.js'
 import { Call, type Vault } from '../call.js'
@@ -64,6 +65,8 @@ export class Calls {
     const address = (request.ip ?? '').replace(/^::ffff:(?=\d+\.)/i, '')
     const call = new Call(this.vault, action, audience, address, request.headers.authorization)
     this.#calls.set(request, call)
+    const { uuid = '' } = request.params as { uuid?: string }
+    if (isUuid(uuid)) call.concerns('', uuid.toLowerCase())
     return call.authorize()
   }
 

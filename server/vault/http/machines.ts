@@ -47,7 +47,6 @@ export function addMachineRoutes(app: FastifyInstance, calls: Calls): void {
   async function entryOf(request: FastifyRequest, db: Db, right: 'canRead' | 'canWrite'): Promise<EntryRow> {
     const call = calls.of(request)
     const wanted = String(readParams(request.params).uuid)
-    call.concerns('', wanted)
     const entry = await entryByUuid(db, call.actor, wanted, right)
     call.targets = [entryTarget(entry)]
     call.vault.keyring.requireUnlocked()

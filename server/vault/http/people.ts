@@ -84,7 +84,10 @@ function addRoute(
       response: { 200: { ...success, description: 'Success' }, ...FAILURE_REPLIES },
     },
     async handler(request) {
-      const data = await handle(calls.of(request), readInput(given(request)))
+      const call = calls.of(request)
+      // The caller may have lost their rights while the body was on its way.
+      if (method === 'POST') await call.authorize()
+      const data = await handle(call, readInput(given(request)))
       return isLogin ? data : { message: 'success', data }
     },
   })

@@ -3,10 +3,6 @@ import { sha256 } from '../sealing.js'
 import type { Db } from '../storage/tables.js'
 import { matcherFor } from '../../subnets.js'
 
-export function isMachineToken(credential: string): boolean {
-  return /^[0-9a-f]{48}$/i.test(credential)
-}
-
 /** Also notes the use, even of a token that is then refused: that shows which deployments need mending. */
 export async function identifyMachine(
   db: Db,

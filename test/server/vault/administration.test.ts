@@ -24,6 +24,8 @@ onBothDatabases((start) => {
   })
 
   test('the last admin cannot be removed or demoted, by flag or by group', async () => {
+    // Two different names. Neither admin counts, as only the directory can let them in.
+    for (const userName of ['admin', 'admın']) await ok('user/add', { userName, groupId: 1, ldapUser: true })
     expect(await fails('user/delete', { userName: 'Administrator' })).toBe('409 last_admin')
     expect(await fails('user/edit', { userId: 1, admin: false, groupId: 2 })).toBe('409 last_admin')
     await ok('user/edit', { userId: 1, admin: false })

@@ -42,7 +42,7 @@ onBothDatabases((start) => {
     expect(await count({ actor: 'ÄNNE', outcome: 'refused' })).toBe(2)
     expect(await count({ action: 'entry.read', address: '192.0.2.1' })).toBe(2)
     expect(await count({ target: 'TÜR' })).toBe(4)
-    expect(await count({ targetId: uuid })).toBe(4)
+    expect(await count({ targetId: uuid })).toBe(5)
     expect(await vault.events({ limit: 3, before: events[1].eventId })).toEqual(events.slice(2, 5))
     vault.clock.advance(60_000)
     const time = new Date(vault.clock.now()).toISOString()

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream'
 import { hashSync } from 'bcryptjs'
 import { createSigner } from 'fast-jwt'
 import { expect, test } from 'vitest'
@@ -65,6 +66,23 @@ onBothDatabases((start) => {
     await vault.admin.ok('POST /api/admin/user/edit', { userName: 'ann', password: 'reset' })
     expect(await vault.bearing(access_token).fails('GET /api/me')).toBe('401 login_required')
     expect(await attempt(vault.anonymous, 'ann', 'reset')).toBe('200 ')
+  })
+
+  test('a login that ends while its request is arriving reads nothing', async () => {
+    const vault = await start()
+    const ann = await vault.addUser('ann')
+    await vault.addEntry('db')
+    let wanted
+    const asked = new Promise((resolve) => (wanted = resolve))
+    const body = new Readable({ read: () => wanted() })
+    const read = ann.fails('POST /api/secret/get', body, { headers: { 'transfer-encoding': 'chunked' } })
+    await asked
+    await vault.admin.ok('POST /api/admin/user/delete', { userName: 'ann' })
+    body.push('{"deviceName": "db"}')
+    body.push(null)
+    expect(await read).toBe('401 login_required')
+    // It was still ann's login when the headers arrived.
+    expect(await vault.events({ action: 'entry.read' })).toMatchObject([{ actor: 'ann', outcome: 'refused' }])
   })
 
   test('a login cannot be used to guess its password without limit', async () => {

@@ -90,6 +90,8 @@ onBothDatabases((start) => {
     expect(await vault.admin.ok('GET /api/admin/grants', { token: machine.uuid })).toMatchObject([
       { ...grant, deviceName: 'granted', canRead: true, canWrite: false },
     ])
+    const [{ grantId: after }] = await vault.admin.ok('GET /api/admin/grants', { secret, limit: 1 })
+    expect(await vault.admin.ok('GET /api/admin/grants', { secret, after })).toEqual([])
     await vault.admin.ok('POST /api/admin/token/revoke', grant)
     expect(await rights()).toEqual(['401 login_required', '401 login_required'])
     expect(await vault.admin.ok('GET /api/admin/grants', { secret })).toEqual([])
@@ -128,7 +130,9 @@ onBothDatabases((start) => {
         .from(peer)
         .send(read, undefined, { headers: forwarded && { 'x-forwarded-for': forwarded } })
       expect(reply.statusCode, `${peer} ${forwarded}`).toBe(status)
-      expect(await vault.events({ limit: 1 })).toMatchObject([{ actor: machine.uuid, address }])
+      expect(await vault.events({ limit: 1 })).toMatchObject([
+        { actor: machine.uuid, address, targetId: read.slice(-36) },
+      ])
     }
   })
 
