@@ -69,6 +69,8 @@ function addRoute(
   const given = ({ body, query, params }: FastifyRequest): unknown =>
     method === 'POST' ? parseJsonBody(body as Buffer) : { ...(query as object), ...(params as object) }
   const isLogin = audience === 'anyone'
+  // Changes record themselves. Reading the log is not recorded, so that it works on a full disk too.
+  const isAdminList = audience === 'admins' && method === 'GET' && route.action !== 'log.read'
   const success = isLogin ? route.reply : Type.Object({ message: Type.Literal('success'), data: route.reply })
 
   app.route({
@@ -88,6 +90,7 @@ function addRoute(
       // The caller may have lost their rights while the body was on its way.
       if (method === 'POST') await call.authorize()
       const data = await handle(call, readInput(given(request)))
+      if (isAdminList) await call.recordSuccess()
       return isLogin ? data : { message: 'success', data }
     },
   })

@@ -52,6 +52,22 @@ onBothDatabases((start) => {
       expect(await vault.admin.fails('GET /api/admin/logs', filter)).toBe('400 invalid_request')
   })
 
+  test('a look at a list of the administration is recorded', async () => {
+    const vault = await start()
+    for (const [list, action] of Object.entries({
+      users: 'user.list',
+      groups: 'group.list',
+      tokens: 'token.list',
+      roles: 'group.list',
+      permissions: 'permission.list',
+      grants: 'token.list',
+      'safe/listall': 'safe.list',
+    })) {
+      await vault.admin.ok(`GET /api/admin/${list}`)
+      expect((await vault.events({ limit: 1 })).map(summary)).toEqual([`Administrator ${action} success`])
+    }
+  })
+
   test('if its event cannot be written, a read gives nothing and a change is undone', async () => {
     const vault = await start()
     const { admin, anonymous, sql } = vault
@@ -62,6 +78,7 @@ onBothDatabases((start) => {
       [admin, 'POST /api/secret/share', { uuid }],
       [admin, `GET /secret/${uuid}`],
       [admin, 'GET /api/secret/list'],
+      [admin, 'GET /api/admin/users'],
       [admin, `POST /secret/${uuid}/contents`, 'new'],
       [admin, 'POST /api/secret/delete', { uuid }],
       [anonymous, 'POST /api/login', { username: 'Administrator', password: PASSWORD }],
