@@ -2,6 +2,7 @@ import { createHash, randomBytes } from 'node:crypto'
 import { createReadStream, writeFileSync } from 'node:fs'
 import { open } from 'node:fs/promises'
 import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import { scratchFolder } from '../support/processes.js'
 import { startServer } from '../support/readonce.js'
 
@@ -51,11 +52,7 @@ export function report(work, value, unit, { baseline, atMost, atLeast } = {}) {
 }
 
 /** Makes a Node process print its peak memory and processor time as it exits. */
-export const REPORT_USAGE = {
-  NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(
-    "process.on('exit', () => console.error('usage', JSON.stringify(process.resourceUsage())))",
-  )}`,
-}
+export const REPORT_USAGE = { NODE_OPTIONS: `--require "${fileURLToPath(new URL('usage.cjs', import.meta.url))}"` }
 
 export function usageIn(output) {
   const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(/^usage (.*)/m.exec(output)[1])
