@@ -7,9 +7,10 @@ import { givenPassphrase, requestOptions } from './connection.js'
 import { readChunks } from './file-source.js'
 import { Inbox } from './inbox.js'
 import type { ConnectionFlags, PassphraseFlags } from './options.js'
+import { progressLine } from './progress.js'
 import { isInteractive, promptHidden, readInput } from './prompt.js'
 import { DiskMemory } from './reader-memory.js'
-import { interruption, log, print, printable, printJson, progressLine } from './terminal.js'
+import { interruption, log, print, printable, printJson } from './terminal.js'
 
 export interface FetchFlags extends ConnectionFlags, PassphraseFlags {
   fileDir: string

@@ -7,9 +7,10 @@ import { failure, isFailure } from '../shared/errors.js'
 import { normalizeInstance } from '../shared/link.js'
 import { givenPassphrase, requestOptions } from './connection.js'
 import type { ShareFlags } from './options.js'
+import { progressLine } from './progress.js'
 import { promptNew } from './prompt.js'
 import { DAY_MS, loadLogin, saveRecord } from './state.js'
-import { commandError, interruption, log, print, printJson, progressLine } from './terminal.js'
+import { commandError, interruption, log, print, printJson } from './terminal.js'
 
 const RECEIPT_LIFE_MS = 7 * DAY_MS
 

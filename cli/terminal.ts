@@ -1,10 +1,7 @@
 // Everything the commands print. Results go to standard output, and all else to standard error.
-import type { Progress } from '../shared/client/types.js'
 import { ReadonceError } from '../shared/errors.js'
-import { formatSize } from '../shared/files.js'
 
 export const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'warning', 'error', 'fatal', 'panic']
-const REDRAW_MS = 100
 
 let threshold = LOG_LEVELS.indexOf('info')
 let showsProgress = false
@@ -32,20 +29,11 @@ export function log(level: 'debug' | 'info' | 'warning' | 'panic', message: stri
   process.stderr.write(`${printable(message)}\n`)
 }
 
-/** Draws on a terminal only, and only once a transfer has lasted long enough to be worth watching. */
-export function progressLine(verb: string): ((progress: Progress) => void) | undefined {
-  if (!process.stderr.isTTY || threshold > LOG_LEVELS.indexOf('info')) return undefined
-  let started: number | undefined
-  let drawn = 0
-  return ({ done, total }) => {
-    const now = Date.now()
-    started ??= now
-    if (done === 0 || now - Math.max(drawn, started) < REDRAW_MS) return
-    drawn = now
-    const secondsLeft = Math.ceil((((now - started) / done) * (total - done)) / 1000)
-    process.stderr.write(`\r\x1b[K${verb} ${formatSize(done)} of ${formatSize(total)}, ${secondsLeft} s left`)
-    showsProgress = true
-  }
+/** Rewrites the last line, on a terminal only. */
+export function showProgress(text: string): void {
+  if (!process.stderr.isTTY || threshold > LOG_LEVELS.indexOf('info')) return
+  process.stderr.write(`\r\x1b[K${text}`)
+  showsProgress = true
 }
 
 /** A failure of the command itself, whose message is the sentence to show. */
