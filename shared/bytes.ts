@@ -35,8 +35,11 @@ export function fromHex(hex: string): Bytes {
   return Uint8Array.from(hex.match(/../g) ?? [], (pair) => parseInt(pair, 16))
 }
 
-export function concat(chunks: readonly Uint8Array[]): Bytes {
-  const whole = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0))
+export function sizeOf(chunks: readonly Uint8Array[]): number {
+  return chunks.reduce((size, chunk) => size + chunk.length, 0)
+}
+
+export function concat(chunks: readonly Uint8Array[], whole: Bytes = new Uint8Array(sizeOf(chunks))): Bytes {
   let offset = 0
   for (const chunk of chunks) {
     whole.set(chunk, offset)
@@ -55,7 +58,7 @@ export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
 }
 
 export function fromChunks(chunks: Bytes[]): ByteSource {
-  return { size: chunks.reduce((size, chunk) => size + chunk.length, 0), read: () => chunks }
+  return { size: sizeOf(chunks), read: () => chunks }
 }
 
 export async function collect(chunks: Chunks): Promise<Bytes[]> {

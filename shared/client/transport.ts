@@ -1,6 +1,8 @@
 // The one step that touches the network, kept apart so that a faster one can stand in for `fetch`.
 import { type Bytes, type ByteSource, collect } from '../bytes.js'
 
+const MIN_BLOB_SIZE = 65_536
+
 export interface TransportRequest {
   url: string
   method: string
@@ -20,9 +22,13 @@ export interface Reply {
 export type Transport = (request: TransportRequest) => Promise<Reply>
 
 async function bodyOptions(body: TransportRequest['body']): Promise<RequestInit> {
-  if (!body || body instanceof Uint8Array) return { body }
+  const inBrowser = !globalThis.process?.versions?.node
+  if (!body) return {}
+  // Chromium sends a large Blob much faster than the same bytes.
+  if (body instanceof Uint8Array)
+    return { body: inBrowser && body.length > MIN_BLOB_SIZE ? new Blob([body]) : body }
   // Browsers cannot stream a request over HTTP/1, but they move a large Blob out of memory.
-  if (!globalThis.process?.versions?.node) return { body: new Blob(await collect(body.read())) }
+  if (inBrowser) return { body: new Blob(await collect(body.read())) }
   // To be able to follow a redirect, fetch would keep the whole stream in memory.
   return { body: body.read(), duplex: 'half', redirect: 'error', window: null } as unknown as RequestInit
 }

@@ -1,4 +1,5 @@
-import { type Bytes, concat, NO_BYTES } from '../bytes.js'
+import { type Bytes, NO_BYTES } from '../bytes.js'
+import { withJoined } from './scratch.js'
 
 export interface AesCbc {
   /** Adds PKCS#7 padding. */
@@ -48,7 +49,9 @@ const webCrypto: Primitives = {
       async decrypt(iv, ciphertext) {
         // Web Crypto insists on removing padding, so it is given one more block that is nothing else.
         const padding = await encrypt(ciphertext.slice(-16), NO_BYTES)
-        return bytesOf(crypto.subtle.decrypt({ name, iv }, key, concat([ciphertext, padding])))
+        return withJoined([ciphertext, padding], (blocks) =>
+          bytesOf(crypto.subtle.decrypt({ name, iv }, key, blocks)),
+        )
       },
     }
   },

@@ -1,5 +1,5 @@
 // Turns a plaintext into text and files. Whatever its shape, all of it is handed over in some form.
-import { type Bytes, type Chunks, concat, decodeUtf8, NO_BYTES, startsWith, utf8 } from '../bytes.js'
+import { type Bytes, type Chunks, concat, decodeUtf8, NO_BYTES, sizeOf, startsWith, utf8 } from '../bytes.js'
 import type { FileSink, OpenedSecret } from '../client/types.js'
 import { isFailure } from '../errors.js'
 import { MAX_TEXT_SIZE } from '../sizes.js'
@@ -39,8 +39,7 @@ async function readBare<Content>(
   sink: FileSink<Content>,
 ): Promise<Contents<Content>> {
   const chunks = await readAtLeast(stream, MAX_TEXT_SIZE + 1)
-  const size = chunks.reduce((sum, chunk) => sum + chunk.length, 0)
-  if (size > MAX_TEXT_SIZE) return asFile(chain(chunks, stream), sink, 'long_text')
+  if (sizeOf(chunks) > MAX_TEXT_SIZE) return asFile(chain(chunks, stream), sink, 'long_text')
   const text = decodeUtf8(concat(chunks))
   return text === undefined ? asFile(chunks, sink, 'binary') : { text, files: [] }
 }

@@ -1,5 +1,6 @@
 import { rmSync } from 'node:fs'
 import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { run, scratchFolder } from '../support/processes.js'
 import { isolatedEnv, MAIN } from '../support/readonce.js'
 import {
@@ -13,6 +14,8 @@ import {
   usageIn,
 } from './measure.js'
 
+/** Lets the server erase what was read, so that the next contender does not pay for that. */
+const ERASURE_MS = 1000
 const OPENSSL = 'openssl enc -aes-256-cbc -pbkdf2 -md sha512 -iter 300000 -pass pass:key -a -A'
 const PIPE_UP = `{ printf '{"secret":"'; base64 < "$1" | ${OPENSSL}; printf '"}'; } | curl -fsS -H 'content-type: application/json' --data-binary @- "$0/api/create"`
 const PIPE_DOWN = `curl -fsS "$0/api/get/$1" | cut -d '"' -f 6 | ${OPENSSL} -d | base64 -d > random.bin`
@@ -35,6 +38,7 @@ async function receive(original, command, args, env) {
   const result = await timeCommand(command, args, { cwd, env })
   await checkSame(original, join(cwd, 'random.bin'))
   rmSync(cwd, { recursive: true })
+  await sleep(ERASURE_MS)
   return result
 }
 
@@ -60,6 +64,9 @@ export async function benchCli(runs) {
       const down = await receive(file, 'sh', ['-c', PIPE_DOWN, server.url, JSON.parse(up.stdout).secret_id])
       return { up: up.milliseconds, down: down.milliseconds }
     },
+  ])
+  await server.stop()
+  const start = await inTurns(4 * runs, [
     async () => ({ help: (await timeCommand(process.execPath, [MAIN, '--help'])).milliseconds }),
     async () => ({ node: (await timeCommand(process.execPath, ['-e', '0'])).milliseconds }),
   ])
@@ -68,6 +75,5 @@ export async function benchCli(runs) {
     atMost: 1,
   })
   report('fetch, against the same pipe backwards', time.fetch, 'ms', { baseline: time.down, atMost: 1 })
-  report('--help, against node -e 0', time.help, 'ms', { baseline: time.node, atMost: 2 })
-  await server.stop()
+  report('--help, against node -e 0', start.help, 'ms', { baseline: start.node, atMost: 2 })
 }

@@ -52,7 +52,9 @@ export function report(work, value, unit, { baseline, atMost, atLeast } = {}) {
 }
 
 /** Makes a Node process print its peak memory and processor time as it exits. */
-export const REPORT_USAGE = { NODE_OPTIONS: `--require "${fileURLToPath(new URL('usage.cjs', import.meta.url))}"` }
+export const REPORT_USAGE = {
+  NODE_OPTIONS: `--require "${fileURLToPath(new URL('usage.cjs', import.meta.url))}"`,
+}
 
 export function usageIn(output) {
   const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(/^usage (.*)/m.exec(output)[1])

@@ -20,7 +20,7 @@ import { useShare } from './useShare.js'
 const { headers = undefined } = defineProps<{ headers?: Record<string, string> }>()
 const emit = defineEmits<{ refused: [] }>()
 
-const { transfer, error, share, cancel } = useShare(() => draft.choices)
+const { busy, transfer, error, share, cancel } = useShare(() => draft.choices)
 const form = useTemplateRef('form')
 const textarea = useTemplateRef('textarea')
 const submitButton = useTemplateRef('submitButton')
@@ -36,7 +36,7 @@ const fileError = computed(() => {
 })
 
 function addFiles(added: File[]): void {
-  if (transfer.value) return
+  if (busy.value) return
   const files = [...draft.files, ...added]
   error.value = files.length > MAX_FILES ? failure('too_many_files') : undefined
   if (!error.value) draft.files = files
@@ -59,7 +59,7 @@ function submitOnCtrlEnter(event: KeyboardEvent): void {
 }
 
 async function submit(): Promise<void> {
-  if (fileError.value || transfer.value) return
+  if (fileError.value || busy.value) return
   if (!draft.text && draft.files.length === 0) {
     error.value = failure('secret_missing')
     return textarea.value?.focus()

@@ -5,6 +5,7 @@ import { failure, isFailure } from '../../shared/errors.js'
 import { useLeaveWarning } from '../composables/events.js'
 import { useSettledText } from '../composables/settled.js'
 import { type Transfer, useTransfer } from '../composables/transfer.js'
+import { formatDate } from '../i18n/format.js'
 import { rememberLink } from '../links/sentLinks.js'
 import { instance, settings } from '../settings.js'
 import { inWorker } from '../worker/client.js'
@@ -14,6 +15,7 @@ import type { ShareChoices, SharedSecret } from './draft.js'
 type Contents = Pick<CreateOptions, 'text' | 'files' | 'headers'>
 
 export interface Sharing {
+  busy: ShallowRef<boolean>
   transfer: ShallowRef<Transfer | undefined>
   error: ShallowRef<unknown>
   /** Resolves to nothing if it failed, which sets `error`, or was cancelled. */
@@ -25,7 +27,7 @@ let jobs = 0
 
 /** Turns contents into a link, with the key derived beforehand, and adds it to "Your links". */
 export function useShare(choices: () => ShareChoices): Sharing {
-  const { transfer, track } = useTransfer()
+  const { busy, transfer, track } = useTransfer()
   const error = shallowRef<unknown>()
   const job = ++jobs
 
@@ -33,10 +35,12 @@ export function useShare(choices: () => ShareChoices): Sharing {
   const prepare = (passphrase: string): void =>
     void inWorker((api) => api.prepare(passphrase)).catch(() => {})
   useSettledText(() => choices().passphrase, prepare)
-  useLeaveWarning(() => Boolean(transfer.value))
+  useLeaveWarning(() => busy.value)
+  // The first date that a page formats is slow, and would otherwise be the one beside the new link.
+  setTimeout(() => formatDate(0))
 
   async function share(contents: Contents): Promise<SharedSecret | undefined> {
-    if (transfer.value) return undefined
+    if (busy.value) return undefined
     error.value = undefined
     const { label, expire, reads, passphrase } = choices()
     const options = { ...contents, instance, settings, expire, reads, passphrase }
@@ -54,9 +58,9 @@ export function useShare(choices: () => ShareChoices): Sharing {
   }
 
   function cancel(): void {
-    if (transfer.value) inWorker((api) => api.cancel(job)).catch(() => {})
+    if (busy.value) inWorker((api) => api.cancel(job)).catch(() => {})
   }
 
   onScopeDispose(cancel)
-  return { transfer, error, share, cancel }
+  return { busy, transfer, error, share, cancel }
 }

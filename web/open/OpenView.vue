@@ -100,6 +100,8 @@ async function submit(): Promise<void> {
     <p v-if="state.facts?.expiresAt && !state.started" class="hint centered">
       {{ t('common.expires', { date: formatDate(state.facts.expiresAt) }) }}
     </p>
+    <!-- Has the secret's font loaded before the click. -->
+    <span class="mono visually-hidden" aria-hidden="true">0</span>
   </form>
 
   <KeptCiphertext v-if="state.kept" :ciphertext="state.kept" />

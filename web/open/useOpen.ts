@@ -1,5 +1,5 @@
 import { proxy, type Remote } from 'comlink'
-import { shallowReactive, type ShallowRef } from 'vue'
+import { nextTick, shallowReactive, type ShallowRef } from 'vue'
 import { type ErrorCode, failure, isFailure } from '../../shared/errors.js'
 import { parseLink } from '../../shared/link.js'
 import { useLeaveWarning } from '../composables/events.js'
@@ -49,7 +49,7 @@ const FINAL: ErrorCode[] = [
 /** Takes a link from the first look to the revealed secret. Only `reveal` can spend a read. */
 export function useOpen(link: string): Opening {
   const state = shallowReactive<OpenState>({ step: 'checking', id: '', key: '', passphrase: '' })
-  const { transfer, track } = useTransfer()
+  const { busy, transfer, track } = useTransfer()
   let reading: Remote<Reading> | undefined
 
   // A failure here comes again when the secret is opened, and is shown then.
@@ -94,7 +94,7 @@ export function useOpen(link: string): Opening {
   }
 
   async function reveal(): Promise<void> {
-    if (transfer.value) return
+    if (busy.value) return
     state.error = undefined
     await track(async (listener) => {
       const hasNewKey = state.step === 'key'
@@ -106,7 +106,7 @@ export function useOpen(link: string): Opening {
       replaceRoute('#/secret')
       // Forgotten at once, or a reload before the server has answered would offer the secret again.
       void tabMemory.forget(state.id)
-      void found.release()
+      void nextTick(() => found.release())
     }).catch(fail)
   }
 
