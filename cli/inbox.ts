@@ -43,9 +43,16 @@ export class Inbox implements FileSink<string> {
     const path = this.draftPath()
     const file = await this.explained(open(path, 'wx', 0o600))
     this.drafts.set(path, file)
+    let writing: Promise<void> | undefined
     return {
-      write: (bytes) => this.explained(file.appendFile(bytes)),
+      // Waits for the write before, not for this one, so that the disk and the cipher work at the same time.
+      write: async (bytes) => {
+        await writing
+        writing = this.explained(file.appendFile(bytes))
+        writing.catch(() => {}) // Reported by the next call.
+      },
       close: async () => {
+        await writing
         await this.explained(file.sync().finally(() => file.close()))
         return path
       },

@@ -67,37 +67,38 @@ export async function collect(chunks: Chunks): Promise<Bytes[]> {
   return all
 }
 
-export function toSource(content: Uint8Array | Blob | ByteSource): ByteSource {
-  if ('read' in content) return content
-  const size = content instanceof Uint8Array ? content.length : content.size
-  return {
-    size,
-    async *read() {
-      for (let start = 0; start < size; start += CHUNK_SIZE) {
-        const end = start + CHUNK_SIZE
-        yield content instanceof Uint8Array
-          ? (content.subarray(start, end) as Bytes)
-          : new Uint8Array(await content.slice(start, end).arrayBuffer())
-      }
-    },
+async function* readBlob(blob: Blob): AsyncGenerator<Bytes> {
+  const slice = (start: number): Promise<ArrayBuffer> => blob.slice(start, start + CHUNK_SIZE).arrayBuffer()
+  // One slice ahead, so that the disk and the consumer work at the same time.
+  for (let start = 0, next = slice(0); start < blob.size;) {
+    const bytes = new Uint8Array(await next)
+    start += CHUNK_SIZE
+    next = slice(start)
+    next.catch(() => {}) // Reported in its turn.
+    yield bytes
   }
 }
 
+export function toSource(content: Uint8Array | Blob | ByteSource): ByteSource {
+  if ('read' in content) return content
+  if (!(content instanceof Uint8Array)) return { size: content.size, read: () => readBlob(content) }
+  return { size: content.length, read: () => rechunk([content as Bytes], CHUNK_SIZE) }
+}
+
 /**
- * Cuts a stream anew: a first piece of `firstSize` bytes, then pieces of `size`, then whatever is left.
- * That last piece is always shorter than a full one, and may be empty.
+ * Cuts a stream anew without copying it: a first group of `firstSize` bytes, then groups of `size`, then
+ * whatever is left. That last group is always shorter than a full one, and may be empty.
  */
-export async function* rechunk(
+export async function* regroup(
   chunks: Chunks,
   size: number,
   firstSize: number = size,
-): AsyncGenerator<Bytes> {
+): AsyncGenerator<Bytes[]> {
   let held: Bytes[] = []
   let missing = firstSize
   for await (let chunk of chunks) {
     while (chunk.length >= missing) {
-      const end = chunk.subarray(0, missing)
-      yield held.length > 0 ? concat([...held, end]) : end
+      yield [...held, chunk.subarray(0, missing)]
       chunk = chunk.subarray(missing)
       held = []
       missing = size
@@ -105,5 +106,11 @@ export async function* rechunk(
     if (chunk.length > 0) held.push(chunk)
     missing -= chunk.length
   }
-  yield concat(held)
+  yield held
+}
+
+/** As `regroup`, with each group in one piece. */
+export async function* rechunk(chunks: Chunks, size: number): AsyncGenerator<Bytes> {
+  for await (const group of regroup(chunks, size))
+    yield group.length === 1 && group[0] ? group[0] : concat(group)
 }

@@ -1,8 +1,19 @@
 // The file that `openssl enc -aes-256-cbc -pbkdf2 -md sha512 -iter 300000` writes and reads.
-import { type Bytes, type Chunks, concat, NO_BYTES, rechunk, startsWith, utf8 } from '../bytes.js'
+import {
+  type Bytes,
+  type Chunks,
+  concat,
+  NO_BYTES,
+  rechunk,
+  regroup,
+  sizeOf,
+  startsWith,
+  utf8,
+} from '../bytes.js'
 import { failure } from '../errors.js'
 import { BLOCK_SIZE, HEADER_SIZE, PART_SIZE } from '../sizes.js'
 import { type AesCbc, loadPrimitives } from './primitives.js'
+import { withJoined } from './scratch.js'
 
 const ROUNDS = 300_000
 const MAGIC = utf8('Salted__')
@@ -42,10 +53,11 @@ export function paddingSize(lastBlock: Bytes): number {
 /** Yields the binary file, cut into the share protocol's parts. */
 export async function* encrypt({ aes, iv, salt }: CipherKey, plaintext: Chunks): AsyncGenerator<Bytes> {
   let header = concat([MAGIC, salt])
-  for await (const piece of rechunk(plaintext, PART_SIZE, PART_SIZE - HEADER_SIZE)) {
-    const padded = await aes.encrypt(iv, piece)
+  for await (const group of regroup(plaintext, PART_SIZE, PART_SIZE - HEADER_SIZE)) {
+    const padded = await withJoined(group, (piece) => aes.encrypt(iv, piece))
+    const size = sizeOf(group)
     // Only the last piece falls short of a part, and only its padding belongs to the file.
-    const blocks = header.length + piece.length < PART_SIZE ? padded : padded.subarray(0, piece.length)
+    const blocks = header.length + size < PART_SIZE ? padded : padded.subarray(0, size)
     iv = blocks.slice(-BLOCK_SIZE)
     yield header.length > 0 ? concat([header, blocks]) : blocks
     header = NO_BYTES
