@@ -39,7 +39,14 @@ export function restore(location: Location, backup: Readable, replace: boolean):
         throw settingError(
           'That database already holds a vault. To discard it for the backup, add --replace.',
         )
-      await importVault(store, db, backup.compose(createGunzip()))
+      const unpacked = createGunzip()
+      // A failure may come while nothing is reading. The import meets it at its next read.
+      pipeline(backup, unpacked).catch(() => {})
+      await importVault(
+        store,
+        db,
+        unpacked.on('error', () => {}),
+      )
       await recordMaintenance(db, 'vault.restore')
     }),
   )

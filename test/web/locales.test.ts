@@ -64,13 +64,17 @@ describe.each(NAMES)('%s', (name) => {
 })
 
 test('every key that the page names exists in English', () => {
-  const sources = readdirSync('web', { recursive: true })
+  const { vault } = JSON.parse(readFileSync('web/vault/locales/en.json', 'utf8'))
+  const vaultKeys = new Map(flatten(vault))
+  const groups = Object.keys({ ...JSON.parse(readFileSync(`${FOLDER}/en.json`, 'utf8')), ...vault })
+  const keyPattern = new RegExp(`(?<=\\b(?:t|v|plural)\\([^()]*')(${groups.join('|')})\\.[\\w.]+(?=')`, 'g')
+  const named = readdirSync('web', { recursive: true })
     .filter((file) => /\.(ts|vue)$/.test(file))
-    .map((file) => readFileSync(`web/${file}`, 'utf8'))
-  const groups = [...new Set([...english.keys()].map((key) => key.split('.')[0]))].filter(
-    (g) => g !== 'errors',
-  )
-  const named = sources.join().match(new RegExp(`(?<=')(${groups.join('|')})\\.\\w+(?=')`, 'g'))
-  expect(named.length).toBeGreaterThan(50)
-  expect(named.filter((key) => !english.has(key))).toEqual([])
+    .flatMap((file) =>
+      (readFileSync(`web/${file}`, 'utf8').match(keyPattern) ?? []).map((key) => ({ file, key })),
+    )
+  expect(named.length).toBeGreaterThan(200)
+  expect(
+    named.filter(({ file, key }) => !english.has(key) && !(file.startsWith('vault') && vaultKeys.has(key))),
+  ).toEqual([])
 })

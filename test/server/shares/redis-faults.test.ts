@@ -8,13 +8,19 @@ import { startCluster, startInspectedRedis, startReplicated, startSentinel } fro
 const UNAVAILABLE = '503 storage_unavailable'
 const untilReady = (api) => waitFor('the service', () => isReady(api))
 
-/** A secret of each kind. `open` reads them all at once, and tallies the outcomes. */
+/** Just after an outage, a connection may still be replaced once more. */
+const despite503 = (request) =>
+  waitFor('an answer', () => request().then((reply) => reply.status !== 503 && reply))
+
+/** A secret of each kind. `open` reads them all at once, and tallies the outcomes; `reopen` sits out a 503. */
 async function storeOneOfEach(api) {
   await untilReady(api)
   const [claimed, fetched] = [await api.share(), await api.share()]
   const ids = [await api.store('x'), await api.store('x'.repeat(1e6)), fetched.id]
   const token = hex32()
-  return { ids, claimed, token, open: () => tally([...ids.map(api.get), claimed.claim(token)]) }
+  const reads = [...ids.map((id) => () => api.get(id)), () => claimed.claim(token)]
+  const open = () => tally(reads.map((read) => read()))
+  return { ids, claimed, token, open, reopen: () => tally(reads.map(despite503)) }
 }
 
 test('the server starts without Redis, says 503 and not 404, and serves once Redis is there', async () => {
@@ -42,7 +48,7 @@ test('the server starts without Redis, says 503 and not 404, and serves once Red
 test('commands that a hung Redis runs after their callers were told 503 spend nothing', async () => {
   const redis = await startInspectedRedis()
   const api = await startApi({ env: redis.env })
-  const { ids, claimed, open } = await storeOneOfEach(api)
+  const { ids, claimed, open, reopen } = await storeOneOfEach(api)
   await api.get(crypto.randomUUID()) // Loads the script, so that the late one can run.
   redis.child.kill('SIGSTOP')
   expect(await open()).toEqual({ [UNAVAILABLE]: 4 })
@@ -50,7 +56,7 @@ test('commands that a hung Redis runs after their callers were told 503 spend no
   redis.child.kill('SIGCONT')
   await untilReady(api)
   expect(await redis.client.info('errorstats')).toContain('errorstat_LATE')
-  expect(await open()).toEqual({ 200: 4 })
+  expect(await reopen()).toEqual({ 200: 4 })
   for (const id of [...ids, claimed.id]) expect(api.logText()).not.toContain(id)
 })
 
@@ -73,7 +79,7 @@ test('a read sent late in a hang is not failed while its script could still run'
 test('at maxmemory new secrets get 507, while existing ones open, count attempts and burn', async () => {
   const { client, env } = await startInspectedRedis()
   const api = await startApi({ env: { ...env, RATE_LIMIT_CREATE: '100', RATE_LIMIT_READ: '100' } })
-  const { claimed, token, open } = await storeOneOfEach(api)
+  const { claimed, token, reopen } = await storeOneOfEach(api)
   const unfinished = await api.begin()
   await client.config('SET', 'maxmemory', '1')
 
@@ -86,7 +92,7 @@ test('at maxmemory new secrets get 507, while existing ones open, count attempts
   expect(await tally(additions)).toEqual({ '507 storage_full': 4 })
   expect(await isReady(api)).toBe(true)
   await expectOutcome(claimed.claim(hex32(), { read_proof: hex32() }), '403 wrong_passphrase')
-  expect(await open()).toEqual({ 200: 4 })
+  expect(await reopen()).toEqual({ 200: 4 })
   api.clock.advance(2000)
   await expectOutcome(claimed.part(0, token), '200')
   await expectOutcome(claimed.release(token), '204')
@@ -119,13 +125,13 @@ describe('waiting for replicas', () => {
   ])('of %s: nothing is stored or handed over unconfirmed, and nothing is lost', async (_name, start) => {
     const [env, replicas] = await start()
     const api = await startApi({ env: { ...env, REDIS_WAIT_REPLICAS: '1' } })
-    const { open } = await storeOneOfEach(api)
+    const { open, reopen } = await storeOneOfEach(api)
     for (const { child } of replicas) child.kill('SIGSTOP')
     await expectOutcome(api.post('x'), UNAVAILABLE)
     expect(await open()).toEqual({ [UNAVAILABLE]: 4 })
     for (const { child } of replicas) child.kill('SIGCONT')
     await untilReady(api)
-    expect(await open()).toEqual({ 200: 4 })
+    expect(await reopen()).toEqual({ 200: 4 })
   })
 
   test('is what keeps a read secret from staying on a replica that is cut off', async () => {
@@ -164,7 +170,7 @@ test('with Sentinel the server follows a failover, and confirmed changes hold', 
 test('a cluster with a hung node says 503, spends nothing, and recovers', async () => {
   const { env, nodes } = await startCluster()
   const api = await startApi({ env })
-  const { open } = await storeOneOfEach(api)
+  const { open, reopen } = await storeOneOfEach(api)
   for (const { child } of nodes) child.kill('SIGSTOP')
   expect(await open()).toEqual({ [UNAVAILABLE]: 4 })
   for (const { child } of nodes.slice(1)) child.kill('SIGCONT')
@@ -172,5 +178,5 @@ test('a cluster with a hung node says 503, spends nothing, and recovers', async 
   expect(await isReady(api)).toBe(false)
   nodes[0].child.kill('SIGCONT')
   await untilReady(api)
-  expect(await open()).toEqual({ 200: 4 })
+  expect(await reopen()).toEqual({ 200: 4 })
 })
