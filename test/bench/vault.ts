@@ -35,6 +35,7 @@ async function startFilled(count, env) {
   }
   const measure = async () => ({
     [`id ${count}`]: await readTime(({ secretId }) => vault.call('POST /api/secret/get', { secretId })),
+    [`list ${count}`]: (await timed(() => vault.call('GET /api/secret/list', { limit: 10_000 })))[0],
     [`uuid ${count}`]: await readTime(({ uuid }) => vault.download(uuid)),
   })
   return { ...server, measure }
@@ -60,6 +61,7 @@ export async function benchVault(runs) {
         baseline: time[`${key} 1000`],
         atMost: 1.5,
       })
+    report(`${database}: a list of 10,000 entries`, time['list 100000'], 'ms')
     for (const server of servers) await server.stop()
   }
   await postgres.stop()
