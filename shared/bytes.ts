@@ -61,9 +61,9 @@ export function fromChunks(chunks: Bytes[]): ByteSource {
   return { size: sizeOf(chunks), read: () => chunks }
 }
 
-export async function collect(chunks: Chunks): Promise<Bytes[]> {
-  const all: Bytes[] = []
-  for await (const chunk of chunks) all.push(chunk)
+export async function collect<Item>(items: AsyncIterable<Item> | Iterable<Item>): Promise<Item[]> {
+  const all: Item[] = []
+  for await (const item of items) all.push(item)
   return all
 }
 

@@ -1,6 +1,6 @@
 // One request to the API, repeated through whatever failures may pass.
 import type { PublicSettings } from '../api.js'
-import { type Bytes, type ByteSource, collect, concat, utf8 } from '../bytes.js'
+import { type Bytes, type ByteSource, concat, utf8 } from '../bytes.js'
 import { type ErrorCode, failure, isFailure, ReadonceError } from '../errors.js'
 import { normalizeInstance } from '../link.js'
 import { fetchTransport, type Reply } from './transport.js'
@@ -65,15 +65,17 @@ function parseJson(bytes: Bytes): Record<string, unknown> | undefined {
   }
 }
 
-export async function readBody({ body }: Reply, limit = MAX_REPLY_SIZE): Promise<Bytes> {
-  async function* limited(): AsyncGenerator<Bytes> {
-    for await (const chunk of body) {
-      if ((limit -= chunk.length) < 0) throw failure('bad_reply', 'The reply is larger than it should be.')
-      yield chunk
-    }
+export async function readChunks({ body }: Reply, limit: number): Promise<Bytes[]> {
+  const chunks: Bytes[] = []
+  for await (const chunk of body) {
+    if ((limit -= chunk.length) < 0) throw failure('bad_reply', 'The reply is larger than it should be.')
+    chunks.push(chunk)
   }
-  const chunks = await collect(limited())
-  return chunks.length === 1 && chunks[0] ? chunks[0] : concat(chunks)
+  return chunks
+}
+
+async function readBody(reply: Reply, limit = MAX_REPLY_SIZE): Promise<Bytes> {
+  return concat(await readChunks(reply, limit))
 }
 
 async function refusal(reply: Reply, path: string): Promise<ReadonceError<string>> {

@@ -6,7 +6,7 @@ import {
   SHARE_TOKEN_HEADER,
   type WaitingPeekReply,
 } from '../api.js'
-import { type Bytes, fromHex } from '../bytes.js'
+import { type Bytes, fromHex, sizeOf } from '../bytes.js'
 import { deriveShareKeys, type ShareKeys } from '../crypto/keys.js'
 import { decrypt } from '../crypto/openssl.js'
 import { verifyTag } from '../crypto/tags.js'
@@ -14,7 +14,7 @@ import { type ErrorCode, failure, isFailure, type ReadonceError } from '../error
 import { readPlaintext } from '../meta/reader.js'
 import { randomToken } from '../random.js'
 import { BLOCK_SIZE, HEADER_SIZE, PART_SIZE, partCount, TAG_SIZE } from '../sizes.js'
-import { type ApiRequest, briefly, exchange, readBody, send, sendJson } from './http.js'
+import { type ApiRequest, briefly, exchange, readChunks, send, sendJson } from './http.js'
 import { blobSink } from './memory.js'
 import { pipeline } from './pipeline.js'
 import type {
@@ -175,19 +175,19 @@ class PendingShare implements PendingSecret {
     options: RequestOptions,
     onProgress: OpenOptions['onProgress'],
   ): AsyncGenerator<Bytes> {
-    const getPart = async (index: number, _: number, signal: AbortSignal): Promise<Bytes> => {
+    const getPart = async (index: number, _: number, signal: AbortSignal): Promise<Bytes[]> => {
       const request = this.claimRequest('GET', `parts/${index}`)
       const tagged = await exchange(this.access.instance, { ...options, signal }, request, (reply) =>
-        readBody(reply, PART_SIZE + TAG_SIZE),
+        readChunks(reply, PART_SIZE + TAG_SIZE),
       )
       return verifyTag(tag, this.size, index, tagged)
     }
     let done = 0
     onProgress?.({ done, total: this.size })
     for await (const part of pipeline(upTo(partCount(this.size)), options.signal, getPart)) {
-      done += part.length
+      done += sizeOf(part)
       onProgress?.({ done, total: this.size })
-      yield part
+      yield* part
     }
   }
 }

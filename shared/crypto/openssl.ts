@@ -1,15 +1,5 @@
 // The file that `openssl enc -aes-256-cbc -pbkdf2 -md sha512 -iter 300000` writes and reads.
-import {
-  type Bytes,
-  type Chunks,
-  concat,
-  NO_BYTES,
-  rechunk,
-  regroup,
-  sizeOf,
-  startsWith,
-  utf8,
-} from '../bytes.js'
+import { type Bytes, type Chunks, concat, NO_BYTES, regroup, sizeOf, startsWith, utf8 } from '../bytes.js'
 import { failure } from '../errors.js'
 import { BLOCK_SIZE, HEADER_SIZE, PART_SIZE } from '../sizes.js'
 import { type AesCbc, loadPrimitives } from './primitives.js'
@@ -71,13 +61,17 @@ export async function* encrypt({ aes, iv, salt }: CipherKey, plaintext: Chunks):
 export async function* decrypt({ aes, iv }: CipherKey, file: Chunks): AsyncGenerator<Bytes> {
   let skip = HEADER_SIZE
   let lastBlock = NO_BYTES
-  for await (const part of rechunk(file, PART_SIZE)) {
+  const decryptPart = async (part: Bytes): Promise<Bytes> => {
     const blocks = part.subarray(skip)
-    skip = 0
+    const chained = iv
     if (blocks.length % BLOCK_SIZE !== 0) throw failure('tampered', 'The ciphertext is cut short.')
-    if (blocks.length === 0) continue
-    const plaintext = await aes.decrypt(iv, blocks)
     iv = blocks.slice(-BLOCK_SIZE)
+    skip = 0
+    return aes.decrypt(chained, blocks)
+  }
+  for await (const group of regroup(file, PART_SIZE)) {
+    if (sizeOf(group) <= skip) break
+    const plaintext = await withJoined(group, decryptPart)
     if (lastBlock.length > 0) yield lastBlock
     yield plaintext.subarray(0, -BLOCK_SIZE)
     lastBlock = plaintext.slice(-BLOCK_SIZE)

@@ -3,7 +3,7 @@ import { type Bytes, concat, sizeOf } from '../bytes.js'
 /** Holds a part and the few bytes that go around it. */
 const SCRATCH_SIZE = 2 ** 20
 const MIN_REUSED_SIZE = SCRATCH_SIZE / 2
-const MAX_IDLE = 4
+const MAX_IDLE = 6
 
 const idle: Bytes[] = []
 

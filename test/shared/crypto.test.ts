@@ -130,16 +130,17 @@ describe('keys', () => {
     const { tag } = await newShareKey()
     const size = 2 * PART_SIZE
     const tagged = await addTag(tag, size, 0, randomBytes(PART_SIZE))
-    expect(await verifyTag(tag, size, 0, tagged)).toHaveLength(PART_SIZE)
+    const verified = await join(await verifyTag(tag, size, 0, chop(tagged, PART_SIZE + 7)))
+    expect(verified.equals(tagged.subarray(0, PART_SIZE))).toBe(true)
     const flipped = (index) => tagged.with(index, tagged.at(index) ^ 1)
-    for (const args of [
+    for (const [fileSize, index, part] of [
       [size, 1, tagged],
       [size + 16, 0, tagged],
       [size, 0, flipped(9)],
       [size, 0, flipped(-1)],
       [size, 0, tagged.subarray(1)],
     ])
-      expect(await codeOf(verifyTag(tag, ...args))).toBe('tampered')
+      expect(await codeOf(verifyTag(tag, fileSize, index, [part]))).toBe('tampered')
   })
 
   test('a passphrase is the same however its accents are composed', async () => {
