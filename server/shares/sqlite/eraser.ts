@@ -34,7 +34,7 @@ export class Eraser {
 
   sweep(): void {
     this.#sweeping ??= this.#sweep()
-      .catch(() => {}) // The writer has logged it, and the next sweep tries again.
+      .catch(() => {}) // The next sweep tries again.
       .finally(() => (this.#sweeping = undefined))
   }
 
@@ -46,7 +46,10 @@ export class Eraser {
   }
 
   async #sweep(): Promise<void> {
-    while ((await this.#writer.run(() => this.#step(), COMMIT_SIZE)) && !this.#stopped);
+    while (!this.#stopped) {
+      const erased = await this.#writer.run(() => this.#step(), COMMIT_SIZE)
+      if (!erased && !this.#shrink()) return
+    }
   }
 
   /** Returns whether it found anything to do. */
@@ -60,7 +63,7 @@ export class Eraser {
       if (erased === undefined) break
       bytes += erased
     }
-    return rows > 0 || this.#shrink()
+    return rows > 0
   }
 
   #erasePart(): number | undefined {
@@ -72,6 +75,10 @@ export class Eraser {
     return part?.size ?? 0
   }
 
+  /**
+   * Must be a transaction of its own. Shrinking moves pages and leaves their old copies past the file's end,
+   * and a write in the same transaction would take those back into use without clearing them.
+   */
   #shrink(): boolean {
     if ((this.#sql.unusedPages.get() ?? 0) <= SPARE_PAGES) return false
     this.#db.exec(`PRAGMA incremental_vacuum(${PAGES_PER_STEP})`)

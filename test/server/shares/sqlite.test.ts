@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import Database from 'better-sqlite3'
 import fc from 'fast-check'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { openShareStore } from '../../../server/shares/index.js'
 import { NEVER } from '../../../server/shares/share.js'
 import { PART_SIZE } from '../../../shared/sizes.js'
@@ -83,6 +83,26 @@ describe('erasure', () => {
     await waitFor('the erasure', () => !textOf(dataDir).includes('GONE'))
     expect(textOf(dataDir).includes('STAYS')).toBe(true)
     await waitFor('the file to shrink', () => statSync(join(dataDir, 'shares.db')).size < 5e6)
+  })
+
+  test('no copy stays behind when the file shrinks just as new secrets arrive', async () => {
+    const config = testConfig()
+    vi.useFakeTimers({ toFake: ['setInterval'] })
+    const store = await openShareStore(config, { log: console, now: Date.now })
+    async function put(count, text) {
+      const ids = times(count, () => randomUUID())
+      await Promise.all(ids.map((id) => store.putPlain(id, Buffer.from(text), NEVER)))
+      return () => Promise.all(ids.map((id) => store.takePlain(id)))
+    }
+    const takeFillers = await put(1200, 'filler'.repeat(670))
+    const takeMarked = await put(200, 'MARKED'.repeat(670))
+    await takeFillers()
+    vi.advanceTimersByTime(1000) // Starts a sweep.
+    vi.useRealTimers()
+    await put(4000, 'x')
+    await takeMarked()
+    await store.close()
+    expect(textOf(config.dataDir).includes('MARKED')).toBe(false)
   })
 
   test('no copy stays behind when rows move between pages', async () => {
